@@ -1,0 +1,55 @@
+// Command riccati solves linear-quadratic control problems, benchmarks the
+// Riccati recursions, and reproduces the paper's comparisons.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+const (
+	exitFailed   = 1 // a computation failed, or its answer cannot be trusted
+	exitBadInput = 2
+)
+
+// failure marks an error as a failed computation. Every other error is bad
+// input or usage.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// A second signal ends the process at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:           "riccati",
+		Short:         "Solve and benchmark linear-quadratic control problems with Riccati recursions",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(stderr, "riccati:", err)
+	if errors.As(err, new(failure)) {
+		return exitFailed
+	}
+	return exitBadInput
+}

@@ -1,0 +1,42 @@
+package ocp
+
+import "gonum.org/v1/gonum/mat"
+
+// Solution is a trajectory and its multipliers, a row a stage. With g the
+// gradient of the cost, the optimum satisfies
+//
+//	λ_k = g_x + A'λ_{k+1} + C'μ_k + ξ_k,   0 = g_u + B'λ_{k+1} + D'μ_k + ν_k,
+//
+// and λ_N = g_x + ξ_N, where λ, μ, ν and ξ are Lambda, RowDual, UDual and XDual.
+type Solution struct {
+	X      *mat.Dense // (N+1) × n_x; row 0 is x_0
+	U      *mat.Dense // N × n_u
+	Lambda *mat.Dense // (N+1) × n_x; row 0 is the gradient of the optimal cost in x_0
+
+	// The multipliers of the inequalities are nil where the problem has none of
+	// that kind. That of a bound is positive at the upper bound and negative at
+	// the lower one.
+	RowDual *mat.Dense // N × rows
+	UDual   *mat.Dense // N × n_u
+	XDual   *mat.Dense // (N+1) × n_x; row 0 is zero
+}
+
+// NewSolution returns a zero solution of the right shape for p, which must be valid.
+func NewSolution(p *Problem) *Solution {
+	nx, nu := p.Dims()
+	s := &Solution{
+		X:      mat.NewDense(p.N+1, nx, nil),
+		U:      mat.NewDense(p.N, nu, nil),
+		Lambda: mat.NewDense(p.N+1, nx, nil),
+	}
+	if p.Limit != nil {
+		s.RowDual = mat.NewDense(p.N, p.NumRows(), nil)
+	}
+	if p.UMin != nil || p.UMax != nil {
+		s.UDual = mat.NewDense(p.N, nu, nil)
+	}
+	if p.XMin != nil || p.XMax != nil {
+		s.XDual = mat.NewDense(p.N+1, nx, nil)
+	}
+	return s
+}

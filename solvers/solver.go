@@ -1,0 +1,67 @@
+// Package solvers holds the Riccati recursions for problem (1a, 1b): the three
+// of the paper's Table I, the Brunovsky recursion of its Algorithm 2, and the
+// input-normal recursion.
+//
+// These are the bare algorithms. They ignore inequalities and do not check
+// their answer; package riccati does both.
+package solvers
+
+import (
+	"time"
+
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/solvers/lti"
+)
+
+// Solver solves a problem in three steps with three lifetimes. After Prepare,
+// the other steps allocate nothing unless they fail. A Solver is not safe for
+// concurrent use. Only New makes one, so later releases may add methods.
+type Solver interface {
+	// Prepare validates p and does the work that depends on A, B, C, D and N.
+	// It must be called again if they change, if constant weights become
+	// stage-varying, or if p gains a Penalty or a part of one.
+	Prepare(p *ocp.Problem) error
+	// Factor does the work that depends on Q, R, S, QN and Penalty.
+	Factor(p *ocp.Problem) error
+	// Refactor is Factor for a problem in which, of those, only Penalty has
+	// changed since the last Factor. It reuses the transformed weights.
+	Refactor(p *ocp.Problem) error
+	// Solve writes X, U and Lambda of dst. The weights of p must be those that
+	// were factored; x0, q, r, b, qN and the references are read afresh.
+	Solve(p *ocp.Problem, dst *ocp.Solution) error
+	// Name is that of the variant that runs. For auto, Prepare settles it.
+	Name() string
+	// Profile returns the totals of all steps since Prepare returned.
+	Profile() Profile
+
+	sealed()
+}
+
+// Options tunes a solver. The zero value is ready to use.
+type Options struct {
+	// Threads bounds the number of threads at work; 0 means 1. The answer of a
+	// variant does not depend on it, to the last bit.
+	Threads int
+	// Route is how brunovsky finds its transformation.
+	Route lti.Route
+	// RankTolerance governs brunovsky's rank decisions; 0 means package lti's default.
+	RankTolerance float64
+	// Factorizations is how many times the caller expects to factor for one
+	// plant, against which auto weighs the cost of Prepare; 0 means 1.
+	Factorizations int
+}
+
+// Profile splits a solver's work into the phases of Algorithm 2. The variants
+// of Table I have only a recursion.
+type Profile struct {
+	Transform Phase // costs and offsets into the new coordinates
+	Recursion Phase // Algorithm 1, serial over the stages
+	Recover   Phase // solution and multipliers back into the problem's coordinates
+}
+
+// Phase is the cost of one phase.
+type Phase struct {
+	Time time.Duration
+	// Flops sums the nominal counts of the kernel calls that were made.
+	Flops float64
+}
