@@ -1,0 +1,64 @@
+// Package figures plots trajectories. Its folder also holds the figures of
+// paper.md, drawn from the reference run.
+package figures
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/chart"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// mostPanels is how many states, or inputs, get a panel each.
+const mostPanels = 6
+
+// CheckName returns an error unless Trajectory can write a file of that name,
+// so that a caller can refuse it before a long computation.
+func CheckName(path string) error {
+	_, err := chart.FormatOf(path)
+	return err
+}
+
+// Trajectory plots the states x and the inputs u, a row a step, against the
+// bounds of p. The file is an SVG, a PNG or a PDF, by its extension. Of more than
+// six states or inputs, the five that come nearest a bound, or else move most,
+// get a panel each and the others share one.
+func Trajectory(path string, p *ocp.Problem, x, u *mat.Dense, title string) error {
+	format, err := chart.FormatOf(path)
+	if err != nil {
+		return err
+	}
+	figure, err := trajectoryFigure(p, x, u, title)
+	if err != nil {
+		return err
+	}
+	file, err := figure.Render(format)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, file, 0o666)
+}
+
+func trajectoryFigure(p *ocp.Problem, x, u *mat.Dense, title string) (chart.Figure, error) {
+	if err := p.ValidateShapes(); err != nil {
+		return chart.Figure{}, err
+	}
+	if x == nil || u == nil || x.IsEmpty() || u.IsEmpty() {
+		return chart.Figure{}, errors.New("the trajectory is empty")
+	}
+	nx, nu := p.Dims()
+	if states, inputs := x.RawMatrix().Cols, u.RawMatrix().Cols; states != nx || inputs != nu {
+		return chart.Figure{}, fmt.Errorf("the trajectory has %d states and %d inputs, but the problem %d and %d", states, inputs, nx, nu)
+	}
+	states := signals{"state", "x", x, p.XMin, p.XMax, chart.Blue, false}
+	inputs := signals{"input", "u", u, p.UMin, p.UMax, chart.Green, true}
+	figure := chart.Figure{Title: title, Panels: append(states.panels(), inputs.panels()...), Columns: 3, Aspect: 0.75}
+	if len(figure.Panels) <= 4 {
+		figure.Columns, figure.Aspect = 1, 0.27
+	}
+	return figure, nil
+}

@@ -1,0 +1,76 @@
+package figures
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/chart"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// ringing returns damped oscillations. Only the last state, the smallest, is bounded.
+func ringing(nx int) (p *ocp.Problem, x, u *mat.Dense) {
+	const steps = 40
+	p = &ocp.Problem{A: mat.NewDense(nx, nx, nil), B: mat.NewDense(nx, 1, nil), N: steps, X0: mat.NewVecDense(nx, nil),
+		Q: []mat.Symmetric{mat.NewDiagDense(nx, nil)}, R: []mat.Symmetric{mat.NewDiagDense(1, nil)},
+		UMin: mat.NewVecDense(1, []float64{-1e6}), UMax: mat.NewVecDense(1, []float64{0.5}),
+		XMax: mat.NewVecDense(nx, slices.Repeat([]float64{1e20}, nx))}
+	p.XMax.SetVec(nx-1, 1)
+	x, u = mat.NewDense(steps+1, nx, nil), mat.NewDense(steps, 1, nil)
+	x.Apply(func(k, i int, _ float64) float64 {
+		return float64(nx-i) * math.Exp(-0.1*float64(k)) * math.Cos(0.4*float64(k))
+	}, x)
+	u.Apply(func(k, _ int, _ float64) float64 { return min(0.5, x.At(k, 0)) }, u)
+	return p, x, u
+}
+
+func TestLargePlantShowsItsActiveBounds(t *testing.T) {
+	p, x, u := ringing(20)
+	figure, err := trajectoryFigure(p, x, u, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var labels []string
+	var bounds []float64
+	for _, panel := range figure.Panels {
+		labels = append(labels, panel.(chart.Curves).Y.Label)
+		for _, level := range panel.(chart.Curves).Levels {
+			bounds = append(bounds, level.Y)
+		}
+	}
+	if got, want := strings.Join(labels, "|"), "x₁|x₂|x₃|x₄|x₂₀|the other 15 states|u₁"; got != want {
+		t.Errorf("panels %s, want %s", got, want)
+	}
+	if !slices.Equal(bounds, []float64{1, 0.5}) {
+		t.Errorf("bounds drawn at %v, want 1 and 0.5", bounds)
+	}
+}
+
+func TestTrajectoryFiles(t *testing.T) {
+	p, x, u := ringing(2)
+	dir := t.TempDir()
+	for name, magic := range map[string]string{"a.svg": "<?xml", "a.PNG": "\x89PNG", "a.pdf": "%PDF"} {
+		path := filepath.Join(dir, name)
+		if err := Trajectory(path, p, x, u, "title"); err != nil {
+			t.Fatal(err)
+		}
+		if file, _ := os.ReadFile(path); !strings.HasPrefix(string(file), magic) {
+			t.Errorf("%s does not begin with %q", name, magic)
+		}
+	}
+	for cause, err := range map[string]error{
+		".svg, .png or .pdf":    Trajectory(filepath.Join(dir, "a.jpg"), p, x, u, ""),
+		"1 states and 2 inputs": Trajectory(filepath.Join(dir, "b.svg"), p, u, x, ""),
+		"empty":                 Trajectory(filepath.Join(dir, "b.svg"), p, x, nil, ""),
+	} {
+		if err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("error %v, want one that says %q", err, cause)
+		}
+	}
+}

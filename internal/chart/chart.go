@@ -1,0 +1,138 @@
+// Package chart draws figures that are fit to print, on gonum/plot: panels of
+// curves, stacked bars or a categorical map, with one legend below them.
+//
+// A Figure is plain data. The same Figure gives the same bytes in every format.
+// Text is never markup, except that Unicode subscripts and superscripts, as in
+// "nₓ³", are typeset even where the font lacks them.
+package chart
+
+import (
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Figure is a grid of panels, as wide as the text of a printed page.
+type Figure struct {
+	Title   string
+	Panels  []Panel
+	Columns int     // 0 chooses by the number of panels
+	Aspect  float64 // a panel's height over its width; 0 chooses by the columns
+	ShareY  bool    // all panels of curves get the same vertical range
+}
+
+// Panel is one set of axes, or a set of bars, or a map.
+type Panel interface {
+	plot(shared span, width vg.Length) *plot.Plot
+	legend() []legendEntry
+}
+
+const (
+	pageWidth = 7 * vg.Inch
+	margin    = vg.Length(8)
+)
+
+func (f Figure) columns() int {
+	switch n := len(f.Panels); {
+	case f.Columns > 0:
+		return max(1, min(f.Columns, n))
+	case n == 4:
+		return 2
+	default:
+		return max(1, min(n, 3))
+	}
+}
+
+// layout is a figure's parts with their heights settled.
+type layout struct {
+	title                    []string
+	plots                    [][]*plot.Plot
+	legend                   legend
+	titleHeight, panelHeight vg.Length
+}
+
+func (f Figure) layout() layout {
+	columns := f.columns()
+	width := (pageWidth - 2*margin) / vg.Length(columns)
+	aspect := f.Aspect
+	if aspect == 0 {
+		aspect = [...]float64{0.58, 0.8, 1}[min(columns, 3)-1]
+	}
+	l := layout{panelHeight: width * vg.Length(aspect), title: wrap(f.Title, titleStyle(), pageWidth-2*margin)}
+	l.titleHeight = vg.Length(len(l.title)) * titleStyle().Height("X")
+
+	shared := emptySpan()
+	for _, panel := range f.Panels {
+		switch panel := panel.(type) {
+		case Curves:
+			if f.ShareY {
+				_, y := panel.spans()
+				shared.add(y.min, y.max)
+			}
+		case Bars:
+			l.panelHeight = max(l.panelHeight, panel.height())
+		}
+	}
+	var entries []legendEntry
+	for i, panel := range f.Panels {
+		if i%columns == 0 {
+			l.plots = append(l.plots, make([]*plot.Plot, columns))
+		}
+		l.plots[i/columns][i%columns] = panel.plot(shared, width)
+		entries = append(entries, panel.legend()...)
+	}
+	l.legend = newLegend(entries, pageWidth-2*margin)
+	return l
+}
+
+func (l layout) height() vg.Length {
+	return 3*margin + l.titleHeight + vg.Length(len(l.plots))*l.panelHeight + l.legend.height()
+}
+
+func (l layout) draw(c draw.Canvas) {
+	c.SetColor(white)
+	c.Fill(c.Rectangle.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	for i, line := range l.title {
+		c.FillText(titleStyle(), vg.Point{X: c.Center().X, Y: c.Max.Y - vg.Length(i)*titleStyle().Height("X")}, line)
+	}
+	l.legend.draw(c)
+	tiles := draw.Tiles{Rows: len(l.plots), Cols: len(l.plots[0]), PadX: margin, PadY: margin}
+	canvases := plot.Align(l.plots, tiles, draw.Crop(c, 0, 0, l.legend.height(), -l.titleHeight-margin/2))
+	for i, row := range l.plots {
+		for j, p := range row {
+			if p != nil {
+				p.Draw(canvases[i][j])
+			}
+		}
+	}
+}
+
+// newPlot returns empty axes in the house style.
+func newPlot(title string, width vg.Length) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.TextStyle = textStyle(9, draw.XCenter, draw.YTop)
+	p.Title.Text = joinLines(wrap(title, p.Title.TextStyle, width-2*margin))
+	p.Title.Padding = 4
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Padding = 0
+		axis.Label.Padding = 3
+		axis.Label.TextStyle = textStyle(9, draw.XCenter, draw.YBottom)
+		axis.Tick.Label = textStyle(8, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign)
+		axis.Tick.Length = 4
+	}
+	return p
+}
+
+// painter adapts a function to plot.Plotter.
+type painter func(c draw.Canvas, at func(x, y float64) vg.Point)
+
+func (paint painter) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	paint(c, func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} })
+}
+
+func corners(a, b vg.Point) []vg.Point {
+	return []vg.Point{a, {X: b.X, Y: a.Y}, b, {X: a.X, Y: b.Y}, a}
+}

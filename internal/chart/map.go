@@ -1,0 +1,70 @@
+package chart
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Map is a panel that puts a category in each tile of a grid.
+type Map struct {
+	Title          string
+	XLabel, YLabel string
+	Columns, Rows  []string // left to right, and bottom to top
+	Tiles          []Tile
+}
+
+// Tile is one place on a map. Its category shows in its colour and its marker.
+type Tile struct {
+	Column, Row int
+	Category    string
+	Style       Style
+	Note        string // written below the marker, where there is room
+}
+
+func (t Tile) fill() color.NRGBA { return tint(t.Style.Color, 0.25) }
+
+func (p Map) plot(_ span, width vg.Length) *plot.Plot {
+	plt := newPlot(p.Title, width)
+	plt.X.Label.Text, plt.Y.Label.Text = p.XLabel, p.YLabel
+	categories(&plt.X, thinned(p.Columns, int(width/22)), width)
+	categories(&plt.Y, thinned(p.Rows, 12), width/3)
+	plt.Add(painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
+		style := textStyle(7, draw.XCenter, draw.YTop)
+		for _, tile := range p.Tiles {
+			x, y := float64(tile.Column), float64(tile.Row)
+			low, high, centre := at(x-0.5, y-0.5), at(x+0.5, y+0.5), at(x, y)
+			c.FillPolygon(tile.fill(), corners(low, high))
+			c.StrokeLines(hairline(white), corners(low, high))
+			if tile.Note != "" && style.Width(tile.Note) < high.X-low.X && high.Y-low.Y > 16 {
+				c.FillText(style, centre, tile.Note)
+				centre.Y += 4
+			}
+			tile.Style.drawMarker(c, centre)
+		}
+	}))
+	return plt
+}
+
+// thinned blanks labels evenly until no more than the given number are left.
+func thinned(labels []string, most int) []string {
+	kept := make([]string, len(labels))
+	for i := 0; i < len(labels); i += (len(labels) + most - 1) / most {
+		kept[i] = labels[i]
+	}
+	return kept
+}
+
+func (p Map) legend() []legendEntry {
+	var entries []legendEntry
+	for _, tile := range p.Tiles {
+		box := boxEntry(tile.Category, tile.fill())
+		entries = append(entries, legendEntry{text: tile.Category, key: func(c draw.Canvas, at vg.Point) {
+			box.key(c, at)
+			tile.Style.drawMarker(c, at.Add(vg.Point{X: keyWidth/4 - 1}))
+		}})
+	}
+	return entries
+}
