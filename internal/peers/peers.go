@@ -83,7 +83,7 @@ func find(name string) (library, error) {
 		return lib, nil
 	}
 	if slices.Contains(Known(), name) {
-		return library{}, fmt.Errorf("%s is not built into this binary: build with -tags %[1]s, as docs/peers.md describes", name)
+		return library{}, fmt.Errorf("%s is not built into this binary: build with cgo and -tags %[1]s, as docs/peers.md describes", name)
 	}
 	return library{}, fmt.Errorf("unknown peer %q, want one of %s", name, strings.Join(Known(), ", "))
 }
