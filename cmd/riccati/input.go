@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/ocp/ocpfile"
+)
+
+// inputFlags are the flags of the commands that read a user's file.
+type inputFlags struct{ options ocpfile.Options }
+
+// register adds the flags for reading a whole problem.
+func (f *inputFlags) register(cmd *cobra.Command) {
+	f.registerPlant(cmd)
+	flags, o := cmd.Flags(), &f.options
+	flags.IntVar(&o.Horizon, "horizon", 0, "number of stages `N`, in place of the file's")
+	flags.StringVar(&o.StageAxis, "stage-axis", "", "whether the `first|last` axis counts stages, in an array whose shape allows both")
+	for _, list := range [...]struct {
+		name, usage string
+		value       *[]float64
+	}{
+		{"x0", "initial state", &o.X0},
+		{"Q", "diagonal of the state weight", &o.Q},
+		{"R", "diagonal of the input weight", &o.R},
+		{"QN", "diagonal of the terminal weight", &o.QN},
+		{"xref", "state reference", &o.XRef},
+		{"uref", "input reference", &o.URef},
+		{"umin", "lower input bounds", &o.UMin},
+		{"umax", "upper input bounds", &o.UMax},
+		{"xmin", "lower state bounds", &o.XMin},
+		{"xmax", "upper state bounds", &o.XMax},
+	} {
+		flags.Var((*numberList)(list.value), list.name, list.usage+": a list such as 1,0,2, or one number for all")
+	}
+}
+
+// registerPlant adds only the flags for reading A and B.
+func (f *inputFlags) registerPlant(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringToStringVar(&o.Variables, "var", nil, "which variable holds which part, as `KEY=NAME`, such as A=Ad,B=Bd")
+	flags.StringSliceVar(&o.Ignore, "ignore", nil, "`NAMES` of variables in the file to leave out, such as C,D")
+	flags.Float64Var(&o.SampleTime, "sample-time", 0, "the plant is continuous: discretise it with a zero-order hold of period `T`")
+	flags.BoolVar(&o.Discrete, "discrete", false, "the plant in a MAT or .npz file is in discrete time")
+}
+
+// problem reads a whole problem, and prints notes and warnings.
+func (f *inputFlags) problem(cmd *cobra.Command, path string) (*ocp.Problem, error) {
+	return f.read(cmd, path, ocpfile.Read)
+}
+
+// plant is problem for A and B alone.
+func (f *inputFlags) plant(cmd *cobra.Command, path string) (*ocp.Problem, error) {
+	return f.read(cmd, path, ocpfile.ReadPlant)
+}
+
+func (f *inputFlags) read(cmd *cobra.Command, path string, read func(string, ocpfile.Options) (*ocpfile.File, error)) (*ocp.Problem, error) {
+	// To ocpfile, zero means that the option was not given.
+	if cmd.Flags().Changed("horizon") && f.options.Horizon == 0 {
+		return nil, errors.New("--horizon is 0, want at least 1")
+	}
+	if cmd.Flags().Changed("sample-time") && f.options.SampleTime == 0 {
+		return nil, errors.New("--sample-time is 0, want a positive time")
+	}
+	file, err := read(path, f.options)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range file.Notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
+	}
+	for _, warning := range file.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+	return file.Problem, nil
+}
+
+// numberList is a flag that takes 1,0,2, and also a vector pasted from MATLAB or Python.
+type numberList []float64
+
+func (l *numberList) Type() string { return "LIST" }
+
+func (l *numberList) String() string { return strings.Trim(fmt.Sprint([]float64(*l)), "[]") }
+
+func (l *numberList) Set(text string) error {
+	*l = nil
+	for item := range strings.SplitSeq(strings.ReplaceAll(strings.Trim(text, "[] "), ";", ","), ",") {
+		words := strings.Fields(item)
+		if len(words) == 0 {
+			return errors.New("an entry is empty, want numbers such as 1,0,2")
+		}
+		for _, word := range words {
+			v, err := strconv.ParseFloat(word, 64)
+			if err != nil {
+				return fmt.Errorf("%q is no number; to use a variable of the file, give --var KEY=NAME", word)
+			}
+			*l = append(*l, v)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,115 @@
+// Package array is what the parsers of all formats produce: named arrays whose
+// shapes are known at once, and whose entries are read only on demand.
+package array
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Limits that all formats share.
+const (
+	MaxVariables = 10_000
+	MaxDepth     = 64      // of nested lists and structs, and the axes of an array
+	MaxUnpacked  = 1 << 30 // bytes
+	MaxEntries   = MaxUnpacked / 8
+)
+
+// ErrTooManyVariables reports a file beyond MaxVariables.
+var ErrTooManyVariables = fmt.Errorf("the file holds more than %d variables, which is the limit", MaxVariables)
+
+// Variable is one named value of a file.
+type Variable struct {
+	Name  string
+	Line  int   // in a text file, counted from 1; otherwise 0
+	Shape []int // empty for a bare number
+
+	// Fault, unless empty, says why the value is no array of real numbers. It
+	// continues the sentence that Name begins, and matters only to a caller
+	// that needs the value.
+	Fault string
+	// Load returns the entries, the last index running fastest. The caller must
+	// first check that there is no Fault, and that Size is at most MaxEntries.
+	// An error continues the sentence that Name begins.
+	Load func() ([]float64, error)
+}
+
+// Size returns the number of entries, or MaxEntries+1 if there are more than MaxEntries.
+func Size(shape []int) int {
+	size := 1
+	for _, n := range shape {
+		size = int(min(int64(size)*int64(min(n, MaxEntries+1)), MaxEntries+1))
+	}
+	return size
+}
+
+// Squeeze returns shape without its axes of length 1.
+func Squeeze(shape ...int) []int {
+	return slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+}
+
+// Describe words a shape for a message.
+func Describe(shape ...int) string {
+	switch {
+	case Size(shape) == 1:
+		return "a single number"
+	case len(shape) == 1:
+		return fmt.Sprintf("a list of %d", shape[0])
+	}
+	lengths := make([]string, len(shape))
+	for i, n := range shape {
+		lengths[i] = strconv.Itoa(n)
+	}
+	return strings.Join(lengths, "×")
+}
+
+// nullBits is a quiet NaN that arithmetic does not produce.
+const nullBits = 0x7ff8_0000_6e75_6c6c
+
+// Null returns the entry that stands for JSON's null.
+func Null() float64 { return math.Float64frombits(nullBits) }
+
+// IsNull reports whether v came from Null.
+func IsNull(v float64) bool { return math.Float64bits(v) == nullBits }
+
+// FromColumnMajor reorders entries whose first index runs fastest, so that the last does.
+func FromColumnMajor(entries []float64, shape []int) []float64 {
+	shape = Squeeze(shape...)
+	if len(shape) < 2 {
+		return entries
+	}
+	strides := make([]int, len(shape))
+	for axis := range shape {
+		strides[axis] = Size(shape[axis+1:])
+	}
+	reordered := make([]float64, len(entries))
+	index, at := make([]int, len(shape)), 0
+	for _, v := range entries {
+		reordered[at] = v
+		for axis, n := range shape {
+			index[axis]++
+			at += strides[axis]
+			if index[axis] < n {
+				break
+			}
+			index[axis] = 0
+			at -= n * strides[axis]
+		}
+	}
+	return reordered
+}
+
+// Printable returns a name from a file in a form that is safe and short enough for a terminal.
+func Printable(name string) string {
+	const longest = 80
+	if len(name) > longest {
+		name = name[:longest] + "..."
+	}
+	if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name || name == "" || strings.Contains(name, " ") {
+		return quoted
+	}
+	return name
+}
