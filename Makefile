@@ -1,0 +1,55 @@
+# Needs only Go and make. All that it writes goes into bin/ and runs/, which git
+# ignores, except for the targets that say which tracked files they rewrite.
+
+GO ?= go
+# Peers to build in, as in TAGS=openblas,hpipm. See docs/peers.md.
+TAGS ?=
+# Further flags for riccati reproduce, as in ARGS='--out runs/mine'.
+ARGS ?=
+
+# Go does not stamp the commit under -buildvcs=false, so it is passed in too.
+# A copy without its history must not take the commit of a repository around it.
+COMMIT := $(if $(wildcard .git),$(shell git rev-parse HEAD 2>/dev/null))
+DIRTY := $(if $(COMMIT),$(if $(shell git status --porcelain),-dirty))
+LDFLAGS := -X github.com/riccati-bench/riccati/internal/machine.commit=$(COMMIT)$(DIRTY)
+
+# Without peers the binary is static, and can be copied to a cluster.
+CGO = $(if $(TAGS),1,0)
+
+.PHONY: help build reproduce quick test lint paper reference generate clean
+# A benchmark must not share the machine with another target.
+.NOTPARALLEL:
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+build: ## build bin/riccati; TAGS=openblas,hpipm adds the peers
+	CGO_ENABLED=$(CGO) $(GO) build -trimpath -tags '$(TAGS)' -ldflags '$(LDFLAGS)' -o bin/ ./cmd/riccati
+
+reproduce: build ## run the paper's experiments, and report on each claim under runs/
+	bin/riccati reproduce $(ARGS)
+
+quick: build ## the same pipeline at small sizes, as a smoke test
+	bin/riccati reproduce --quick $(ARGS)
+
+test: ## run the tests
+	$(GO) test -tags '$(TAGS)' ./...
+
+lint: ## check the code with gofmt, go vet and staticcheck
+	@files=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$files" || { echo "needs gofmt: $$files"; exit 1; }
+	$(GO) vet -tags '$(TAGS)' ./...
+	$(GO) tool staticcheck -tags '$(TAGS)' ./...
+
+paper: ## rewrite paper.md and figures/ from results/, without measuring
+	$(GO) run ./internal/publish
+
+reference: TAGS = openblas,hpipm
+reference: build ## measure with both peers, and rewrite results/, paper.md and figures/
+	bin/riccati reproduce --out runs/reference
+	$(GO) run ./internal/publish -from runs/reference
+
+generate: ## rewrite the kernels' assembly from its generator
+	$(GO) generate ./...
+
+clean: ## remove bin/; the measurements in runs/ stay
+	rm -rf bin
