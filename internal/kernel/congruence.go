@@ -1,0 +1,99 @@
+package kernel
+
+import "math"
+
+// Congruence forms W'QW for one W and many symmetric Q. With W = P L U, that is
+// two triangular congruences of n³ flops each, where plain products take 3n³.
+type Congruence struct {
+	order []int // row i of LU is row order[i] of W
+	l, u  Matrix
+}
+
+// NewCongruence factors W, which has no more columns than rows and may be
+// singular. Pivots are compared after dividing row i by rowScale[i], so that the
+// units of the states do not choose them.
+func NewCongruence(W Matrix, rowScale []float64) *Congruence {
+	n, c := W.Rows, W.Cols
+	g := &Congruence{order: make([]int, n), l: NewMatrix(n, c), u: NewMatrix(c, c)}
+	for i := range g.order {
+		g.order[i] = i
+	}
+	// Each column is brought up to date only when it is reached, as a row of
+	// the transpose, so that all the work is in matrix-vector products.
+	var b BLAS
+	columns, taken := W.T(), make([]float64, c)
+	for j := range c {
+		column := columns.Row(j)
+		for i := range taken[:j] {
+			taken[i] = column[g.order[i]]
+		}
+		b.solveUnitLower(g.l, taken[:j])
+		b.Gemv(Trans, -1, columns.Slice(0, 0, j, n), taken[:j], column)
+		best := j
+		for i := j + 1; i < n; i++ {
+			if r, s := g.order[i], g.order[best]; math.Abs(column[r])*rowScale[s] > math.Abs(column[s])*rowScale[r] {
+				best = i
+			}
+		}
+		g.order[j], g.order[best] = g.order[best], g.order[j]
+		pivot := column[g.order[j]]
+		for i, v := range taken[:j] {
+			g.u.Set(i, j, v)
+			g.l.Set(j, i, columns.At(i, g.order[j]))
+			column[g.order[i]] = 0
+		}
+		g.u.Set(j, j, pivot)
+		g.l.Set(j, j, 1)
+		for i := 0; pivot != 0 && i < n; i++ {
+			column[i] /= pivot
+		}
+		column[g.order[j]] = 1
+	}
+	for i := c; i < n; i++ {
+		for j := range c {
+			g.l.Set(i, j, columns.At(j, g.order[i]))
+		}
+	}
+	return g
+}
+
+func (b *BLAS) solveUnitLower(l Matrix, x []float64) {
+	const band = 8
+	for top := 0; top < len(x); top += band {
+		end := min(top+band, len(x))
+		b.Gemv(NoTrans, -1, l.Slice(top, 0, end-top, top), x[:top], x[top:end])
+		for i := top + 1; i < end; i++ {
+			for j := top; j < i; j++ {
+				x[i] -= l.At(i, j) * x[j]
+			}
+		}
+	}
+}
+
+// Sygst sets the upper triangle of D to W'QW, reading that of Q. Both work
+// matrices are as large as Q.
+func (b *BLAS) Sygst(g *Congruence, Q, D Matrix, work [2]Matrix) {
+	n, c := g.l.Rows, g.l.Cols
+	whole, y := work[0], work[1].Slice(0, 0, n, c)
+	CopyUpper(work[1], Q)
+	Mirror(work[1])
+	for i, from := range g.order {
+		gather(whole.Row(i), work[1].Row(from), g.order)
+	}
+	inner := whole.Slice(0, 0, c, c)
+	b.multiply(&product{alpha: 1, a: whole, b: g.l, bShape: lower, d: y, dShape: lower},
+		2*(volume(n, n, n)-volume(n-c, n-c, n-c))/3)
+	b.multiply(&product{alpha: 1, op: Trans, a: g.l, aShape: upper, b: y, d: inner, dShape: lower},
+		volume(c, c, 3*n-2*c)/3)
+	mirror(inner, lower)
+	y = y.Slice(0, 0, c, c)
+	b.multiply(&product{alpha: 1, a: inner, b: g.u, bShape: upper, d: y, dShape: upper}, 2*volume(c, c, c)/3)
+	b.multiply(&product{alpha: 1, op: Trans, a: g.u, aShape: lower, b: y, d: D, dShape: upper}, volume(c, c, c)/3)
+}
+
+func gather(dst, src []float64, order []int) {
+	dst = dst[:len(order)]
+	for j, from := range order {
+		dst[j] = src[from]
+	}
+}

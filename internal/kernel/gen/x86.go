@@ -1,0 +1,169 @@
+package main
+
+import "fmt"
+
+// x86 writes the kernels for AVX-512 (8 lanes) or AVX2 (4 lanes). This file
+// holds what differs between the two.
+//
+// The last vector of a row is always masked. R14 and R15 are left to Go.
+type x86 struct {
+	*listing
+	suffix string
+	lanes  int
+}
+
+func (x x86) write() {
+	// Ones, zeros, ones: a window on it masks a row's tail or a triangle.
+	x.WriteString("\n")
+	for i := range 24 {
+		fmt.Fprintf(x, "DATA masks<>+%d(SB)/8, $%d\n", 8*i, i/8%2-1)
+	}
+	x.WriteString("GLOBL masks<>(SB), RODATA|NOPTR, $192\n")
+	x.tile()
+	x.panel()
+	x.dots()
+	x.axpys()
+}
+
+func (x x86) wide() bool { return x.lanes == 8 }
+
+func (x x86) bytes() int { return 8 * x.lanes }
+
+func (x x86) vector(i int) string {
+	if x.wide() {
+		return fmt.Sprintf("Z%d", i)
+	}
+	return fmt.Sprintf("Y%d", i)
+}
+
+func scalar(i int) string { return fmt.Sprintf("X%d", i) }
+
+// spare is the last vector register. With AVX2, it is also where the mask goes.
+func (x x86) spare() string { return x.vector(4*x.lanes - 1) }
+
+func (x x86) zero(v string) {
+	if x.wide() {
+		x.op("VPXORQ", v, v, v)
+	} else {
+		x.op("VXORPD", v, v, v)
+	}
+}
+
+// splitColumns takes a count of at least 1 in the register cols. It leaves
+// there the number of whole vectors before the last, and sets the mask for
+// that last one. It uses AX and BX, and AVX2 keeps the mask's address in BX.
+func (x x86) splitColumns(cols string) {
+	x.op("DECQ", cols)
+	x.op("MOVQ", cols, "AX")
+	x.op("SHRQ", immediate(x.lanes/4+1), cols)
+	x.op("ANDQ", immediate(x.lanes-1), "AX")
+	x.op("NEGQ", "AX")
+	x.op("LEAQ", "masks<>+56(SB)", "BX")
+	x.op("LEAQ", "(BX)(AX*8)", "BX")
+	if x.wide() {
+		x.op("VMOVUPD", "(BX)", x.spare())
+		x.op("VPTESTMQ", x.spare(), x.spare(), "K1")
+	}
+}
+
+// recallMask must come between any other use of spare and a masked access.
+func (x x86) recallMask() {
+	if !x.wide() {
+		x.op("VMOVUPD", "(BX)", x.spare())
+	}
+}
+
+func (x x86) load(address, v string, masked bool) {
+	switch {
+	case !masked:
+		x.op("VMOVUPD", address, v)
+	case x.wide():
+		x.op("VMOVUPD.Z", address, "K1", v)
+	default:
+		x.op("VMASKMOVPD", address, x.spare(), v)
+	}
+}
+
+func (x x86) store(v, address string, masked bool) {
+	switch {
+	case !masked:
+		x.op("VMOVUPD", v, address)
+	case x.wide():
+		x.op("VMOVUPD", v, "K1", address)
+	default:
+		x.op("VMASKMOVPD", v, x.spare(), address)
+	}
+}
+
+// clearLanes zeroes the first count lanes of v.
+func (x x86) clearLanes(count int, v string) {
+	and := "VANDPD"
+	if x.wide() {
+		and = "VPANDQ"
+	}
+	if count > 0 {
+		x.op(and, fmt.Sprintf("masks<>+%d(SB)", 8*(16-count)), v, v)
+	}
+}
+
+// laneToScalar moves one lane of vector from to the bottom of vector to.
+func (x x86) laneToScalar(lane, from, to int) {
+	if x.wide() {
+		x.op("VALIGNQ", immediate(lane), x.vector(from), x.vector(from), x.vector(to))
+	} else {
+		x.op("VPERMPD", immediate(lane), x.vector(from), x.vector(to))
+	}
+}
+
+// field addresses a member of the argument, to which DI points.
+func field(name string) string { return name + "(DI)" }
+
+func (x x86) loadStride(name, register string) {
+	x.op("MOVQ", field(name), register)
+	x.op("SHLQ", "$3", register)
+}
+
+// loadRowStrides sets R8 to R11 to 1, 3, 5 and 7 strides, for row.
+func (x x86) loadRowStrides(name string) {
+	x.loadStride(name, "R8")
+	x.op("LEAQ", "(R8)(R8*2)", "R9")
+	if x.wide() {
+		x.op("LEAQ", "(R8)(R8*4)", "R10")
+		x.op("LEAQ", "(R9)(R8*4)", "R11")
+	}
+}
+
+// row addresses row i of the matrix at base.
+func row(base string, i int) string {
+	return "(" + base + ")" + [...]string{"", "(R8*1)", "(R8*2)", "(R9*1)", "(R8*4)", "(R10*1)", "(R9*2)", "(R11*1)"}[i]
+}
+
+// branch runs body(n) where the operand holds n, counting down from most to
+// least. Each body must return.
+func (x x86) branch(name, operand string, least, most int, body func(n int)) {
+	for n := least; n < most; n++ {
+		x.op("CMPQ", operand, immediate(n))
+		x.op("JEQ", fmt.Sprint(name, n))
+	}
+	body(most)
+	for n := most - 1; n >= least; n-- {
+		x.label(fmt.Sprint(name, n))
+		body(n)
+	}
+}
+
+// repeat runs body as often as the register says, if that is positive.
+func (x x86) repeat(name, counter string, body func()) {
+	x.op("TESTQ", counter, counter)
+	x.op("JLE", name+"_end")
+	x.label(name)
+	body()
+	x.op("DECQ", counter)
+	x.op("JNZ", name)
+	x.label(name + "_end")
+}
+
+func (x x86) leave() {
+	x.op("VZEROUPPER")
+	x.op("RET")
+}

@@ -1,0 +1,107 @@
+package main
+
+import "fmt"
+
+// tile writes one loop for each number of rows and of vectors a row.
+//
+//	SI a, R8-R11 its row strides, R12 its step;  DX b, R13 its stride;  CX depth
+func (x x86) tile() {
+	x.function("tile"+x.suffix, 0, 8)
+	x.op("MOVQ", "t+0(FP)", "DI")
+	x.op("MOVQ", field("tile_cols"), "CX")
+	x.splitColumns("CX")
+	x.op("MOVQ", field("tile_a"), "SI")
+	x.loadRowStrides("tile_aStride")
+	x.loadStride("tile_aStep", "R12")
+	x.op("MOVQ", field("tile_b"), "DX")
+	x.loadStride("tile_bStride", "R13")
+	x.op("MOVQ", field("tile_rows"), "AX")
+	x.branch("whole", "CX", 0, 2, func(whole int) {
+		x.branch(fmt.Sprintf("whole%d_rows", whole), "AX", 1, x.lanes, func(rows int) {
+			tileShape{x, rows, whole + 1}.write()
+		})
+	})
+}
+
+type tileShape struct {
+	x86
+	rows, vectors int
+}
+
+func (t tileShape) sum(i, j int) string { return t.vector(3*i + j) }
+func (t tileShape) b(j int) string      { return t.vector(3*t.lanes + j) }
+func (t tileShape) name(s string) string {
+	return fmt.Sprintf("%s_%dx%d", s, t.rows, t.vectors)
+}
+
+func (t tileShape) eachSum(do func(sum string)) {
+	for i := range t.rows {
+		for j := range t.vectors {
+			do(t.sum(i, j))
+		}
+	}
+}
+
+func (t tileShape) write() {
+	t.eachSum(t.zero)
+	t.op("MOVQ", field("tile_depth"), "CX")
+	t.repeat(t.name("term"), "CX", t.term)
+	t.op("VBROADCASTSD", field("tile_alpha"), t.b(0))
+	t.eachSum(func(sum string) { t.op("VMULPD", t.b(0), sum, sum) })
+	t.recallMask()
+	t.addMatrix("c")
+	t.addMatrix("e")
+
+	t.op("CMPB", field("tile_diagonal"), "$0")
+	t.op("JEQ", t.name("store"))
+	for i := range t.rows {
+		t.clearLanes(i, t.sum(i, 0))
+	}
+	t.label(t.name("store"))
+	t.op("MOVQ", field("tile_d"), "SI")
+	t.walk("d", t.store)
+	t.leave()
+}
+
+// term adds a column of A times a row of B.
+func (t tileShape) term() {
+	t.recallMask()
+	for j := range t.vectors {
+		t.load(fmt.Sprintf("%d(DX)", j*t.bytes()), t.b(j), j == t.vectors-1)
+	}
+	for i := range t.rows {
+		t.op("VBROADCASTSD", row("SI", i), t.spare())
+		for j := range t.vectors {
+			t.op("VFMADD231PD", t.b(j), t.spare(), t.sum(i, j))
+		}
+	}
+	t.op("ADDQ", "R12", "SI")
+	t.op("ADDQ", "R13", "DX")
+}
+
+func (t tileShape) addMatrix(matrix string) {
+	t.op("MOVQ", field("tile_"+matrix), "SI")
+	t.op("TESTQ", "SI", "SI")
+	t.op("JEQ", t.name("no_"+matrix))
+	t.walk(matrix, func(sum, address string, masked bool) {
+		if masked {
+			t.load(address, t.b(0), true)
+			address = t.b(0)
+		}
+		t.op("VADDPD", address, sum, sum)
+	})
+	t.label(t.name("no_" + matrix))
+}
+
+// walk pairs each sum with its place in the matrix at SI.
+func (t tileShape) walk(matrix string, do func(sum, address string, masked bool)) {
+	t.loadStride("tile_"+matrix+"Stride", "R8")
+	for i := range t.rows {
+		if i > 0 {
+			t.op("ADDQ", "R8", "SI")
+		}
+		for j := range t.vectors {
+			do(t.sum(i, j), fmt.Sprintf("%d(SI)", j*t.bytes()), j == t.vectors-1)
+		}
+	}
+}

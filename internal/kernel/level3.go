@@ -1,0 +1,70 @@
+package kernel
+
+import "github.com/riccati-bench/riccati/internal/team"
+
+// Op says whether a routine takes A or its transpose.
+type Op bool
+
+const (
+	NoTrans Op = false
+	Trans   Op = true
+)
+
+// BLAS runs the routines and counts their work. The zero value uses the calling
+// goroutine alone. It is not safe for concurrent use.
+type BLAS struct {
+	// Flops sums the nominal counts of all calls, to leading order.
+	Flops float64
+	// Team, if set, shares out the products that are large enough to gain.
+	Team *team.Team
+
+	shared product
+}
+
+// sharedFlops is the size of the smallest product that gains from threads.
+const sharedFlops = 3e6
+
+func (b *BLAS) multiply(p *product, flops float64) {
+	p.check()
+	b.Flops += flops
+	if b.Team == nil || flops < sharedFlops {
+		p.columns(0, p.d.Cols)
+		return
+	}
+	b.shared = *p
+	width := tileVectors * active.lanes
+	b.Team.Run((p.d.Cols+width-1)/width, &b.shared)
+}
+
+// Gemm sets D = C + alpha op(A) B.
+func (b *BLAS) Gemm(op Op, alpha float64, A, B, C, D Matrix) {
+	b.multiply(&product{alpha: alpha, op: op, a: A, b: B, c: C, d: D}, 2*volume(D.Rows, D.Cols, B.Rows))
+}
+
+// Gemmt is Gemm for the upper triangle of D, which may be wider than it is tall.
+func (b *BLAS) Gemmt(op Op, alpha float64, A, B, C, D Matrix) {
+	b.multiply(&product{alpha: alpha, op: op, a: A, b: B, c: C, d: D, dShape: upper},
+		volume(D.Rows, 2*D.Cols-D.Rows, B.Rows))
+}
+
+// Syrk sets the upper triangle of D to C + alpha A'A.
+func (b *BLAS) Syrk(alpha float64, A, C, D Matrix) { b.Gemmt(Trans, alpha, A, A, C, D) }
+
+// SyrkSum is Syrk with a second addend E, which saves a pass over memory.
+func (b *BLAS) SyrkSum(alpha float64, A, C, E, D Matrix) {
+	b.multiply(&product{alpha: alpha, op: Trans, a: A, b: A, c: C, e: E, d: D, dShape: upper},
+		volume(D.Rows, D.Cols, A.Rows))
+}
+
+// Syr2k sets the upper triangle of D to C + alpha (A'B + B'A).
+func (b *BLAS) Syr2k(alpha float64, A, B, C, D Matrix) {
+	b.Gemmt(Trans, alpha, A, B, C, D)
+	b.Gemmt(Trans, alpha, B, A, D, D)
+}
+
+// Trmm sets D = U B, where U is upper triangular.
+func (b *BLAS) Trmm(U, B, D Matrix) {
+	b.multiply(&product{alpha: 1, a: U, aShape: upper, b: B, d: D}, volume(D.Rows, D.Cols, B.Rows))
+}
+
+func volume(x, y, z int) float64 { return float64(x) * float64(y) * float64(z) }

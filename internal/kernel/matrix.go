@@ -1,0 +1,114 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Matrix is a view of a row-major matrix, which may have no rows or no columns.
+type Matrix struct {
+	Rows, Cols, Stride int
+	Data               []float64
+}
+
+// None stands for an addend of zeros.
+var None Matrix
+
+const (
+	entryBytes  = 8
+	lineEntries = 8 // in a cache line
+)
+
+// NewMatrix returns a zero matrix whose rows start on cache lines.
+func NewMatrix(rows, cols int) Matrix { return NewMatrices(1, rows, cols)[0] }
+
+// NewMatrices returns count matrices like NewMatrix's, side by side in memory.
+func NewMatrices(count, rows, cols int) []Matrix {
+	lines := (cols + lineEntries - 1) / lineEntries
+	if lines > 4 {
+		lines |= 1 // so that a column spreads over all cache sets
+	}
+	stride := lines * lineEntries
+	size := rows * stride
+	data := make([]float64, count*size+lineEntries)
+	data = data[-uintptr(unsafe.Pointer(&data[0]))/entryBytes%lineEntries:]
+	matrices := make([]Matrix, count)
+	for i := range matrices {
+		matrices[i] = Matrix{rows, cols, stride, data[i*size : (i+1)*size : (i+1)*size]}
+	}
+	return matrices
+}
+
+// FromDense returns a view of m, or None if m is nil.
+func FromDense(m *mat.Dense) Matrix {
+	if m == nil {
+		return None
+	}
+	raw := m.RawMatrix()
+	return Matrix{raw.Rows, raw.Cols, raw.Stride, raw.Data}
+}
+
+// FromSym returns a view of s, of which only the upper triangle has meaning.
+func FromSym(s *mat.SymDense) Matrix {
+	raw := s.RawSymmetric()
+	return Matrix{raw.N, raw.N, raw.Stride, raw.Data}
+}
+
+// Dense returns a gonum view of m, which must not be empty.
+func (m Matrix) Dense() *mat.Dense {
+	d := new(mat.Dense)
+	raw := d.RawMatrix()
+	raw.Rows, raw.Cols, raw.Stride, raw.Data = m.Rows, m.Cols, m.Stride, m.Data[:m.span()]
+	d.SetRawMatrix(raw)
+	return d
+}
+
+// Clone returns a copy of m from NewMatrix.
+func (m Matrix) Clone() Matrix {
+	clone := NewMatrix(m.Rows, m.Cols)
+	Copy(clone, m)
+	return clone
+}
+
+// T returns a transposed copy of m.
+func (m Matrix) T() Matrix {
+	t := NewMatrix(m.Cols, m.Rows)
+	Transpose(t, m)
+	return t
+}
+
+// Slice returns the rows×cols block whose first entry is (i, j).
+func (m Matrix) Slice(i, j, rows, cols int) Matrix {
+	if i|j|rows|cols|(m.Rows-i-rows)|(m.Cols-j-cols) < 0 {
+		panic("kernel: slice out of range")
+	}
+	return Matrix{rows, cols, m.Stride, m.Data[min(i*m.Stride+j, len(m.Data)):]}
+}
+
+// Row returns a view of row i.
+func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+
+// At returns entry (i, j).
+func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+
+// Set sets entry (i, j).
+func (m Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
+
+// Zero sets every entry to zero.
+func (m Matrix) Zero() { Copy(m, None) }
+
+// span is the length of Data that the entries need.
+func (m *Matrix) span() int { return (m.Rows-1)*m.Stride + m.Cols }
+
+// address returns that of entry (i, j), unchecked.
+func (m *Matrix) address(i, j int) *float64 {
+	return (*float64)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(m.Data)), (i*m.Stride+j)*entryBytes))
+}
+
+// mustBe stands in for the bounds checks that assembly lacks.
+func (m *Matrix) mustBe(rows, cols int) {
+	if m.Rows != rows || m.Cols != cols || rows > 0 && cols > 0 && len(m.Data) < m.span() {
+		panic("kernel: mismatched shapes")
+	}
+}

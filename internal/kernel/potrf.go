@@ -1,0 +1,43 @@
+package kernel
+
+// choleskyBlock rows are brought up to date by one product, which reuses the
+// cache and the threads.
+const choleskyBlock = 96
+
+// Potrf factors the upper triangle of A = [A1 A2], with A1 square, in place
+// into [U, U⁻ᵀA2], where U'U = A1: a potrf and a trsm in one sweep. It returns
+// the number of positive pivots before the first that is not; A is valid only if
+// that is A.Rows. Below the diagonal, A must hold zeros to be used as triangular.
+func (b *BLAS) Potrf(A Matrix) (pivots int) {
+	A.mustBe(A.Rows, max(A.Rows, A.Cols))
+	counted := b.Flops + volume(A.Rows, A.Rows, 3*A.Cols-2*A.Rows)/3
+	for top := 0; top < A.Rows && pivots == top; top += choleskyBlock {
+		rows, cols := min(choleskyBlock, A.Rows-top), A.Cols-top
+		block := A.Slice(top, top, rows, cols)
+		if top > 0 {
+			b.Gemmt(Trans, -1, A.Slice(0, top, top, rows), A.Slice(0, top, top, cols), block, block)
+		}
+		pivots += factorPanels(&block)
+	}
+	b.Flops = counted
+	return pivots
+}
+
+// factorPanels is the left-looking factorization of one block, a tile's rows at a time.
+func factorPanels(a *Matrix) (pivots int) {
+	lanes := active.lanes
+	var t tile
+	t.alpha, t.aStride, t.aStep = -1, 1, a.Stride
+	t.bStride, t.cStride, t.dStride = a.Stride, a.Stride, a.Stride
+	for i := 0; i < a.Rows && pivots == i; i += lanes {
+		t.rows, t.depth, t.a = min(lanes, a.Rows-i), i, a.address(0, i)
+		for j := i; i > 0 && j < a.Cols; j += t.cols {
+			t.cols = min(tileVectors*lanes, a.Cols-j)
+			t.b, t.c, t.d = a.address(0, j), a.address(i, j), a.address(i, j)
+			t.run()
+		}
+		p := panel{t.rows, a.Cols - i, a.Stride, a.address(i, i)}
+		pivots += p.run()
+	}
+	return pivots
+}

@@ -1,0 +1,127 @@
+// Package team runs short parallel loops on a bounded set of goroutines,
+// without allocating.
+package team
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+// Job is a loop body. No two calls at one time have the same worker, so worker
+// can index scratch memory.
+type Job interface{ Do(worker, index int) }
+
+// Team is the calling goroutine and its helpers, which end when the Team is
+// garbage collected. A nil Team is the caller alone.
+type Team struct{ *board }
+
+// board is what the helpers share. They must not keep the Team reachable.
+type board struct {
+	job     Job
+	left    atomic.Int64 // indices not yet claimed
+	pending atomic.Int64 // indices not yet finished
+	helpers []helper
+}
+
+type helper struct {
+	asleep atomic.Bool
+	wake   chan struct{}
+}
+
+// patience is how long an idle helper polls before it sleeps. Waking a thread
+// takes longer than many loops, and this spans the serial part of a stage.
+const patience = 200 * time.Microsecond
+
+// New returns a team of at most the given size. Polling helpers would starve
+// each other, so it is never larger than GOMAXPROCS.
+func New(size int) *Team {
+	size = min(size, runtime.GOMAXPROCS(0))
+	if size <= 1 {
+		return nil
+	}
+	b := &board{helpers: make([]helper, size-1)}
+	for i := range b.helpers {
+		b.helpers[i].wake = make(chan struct{}, 1)
+		b.helpers[i].asleep.Store(true)
+		go b.serve(i)
+	}
+	t := &Team{b}
+	runtime.AddCleanup(t, (*board).dismiss, b)
+	return t
+}
+
+// Size is the number of workers, the caller included.
+func (t *Team) Size() int {
+	if t == nil {
+		return 1
+	}
+	return len(t.helpers) + 1
+}
+
+// Run calls job.Do for each index below count, starting from the highest, and
+// returns when all calls have. Indices are claimed one by one, so a helper that
+// is slow to wake delays nothing.
+func (t *Team) Run(count int, job Job) {
+	if t == nil || count <= 1 {
+		for index := count - 1; index >= 0; index-- {
+			job.Do(0, index)
+		}
+		return
+	}
+	t.job = job
+	t.pending.Store(int64(count))
+	t.left.Store(int64(count))
+	for i := range min(len(t.helpers), count-1) {
+		if h := &t.helpers[i]; h.asleep.Load() && h.asleep.Swap(false) {
+			h.wake <- struct{}{}
+			// A woken goroutine waits for its waker's thread before another
+			// thread may steal it.
+			runtime.Gosched()
+		}
+	}
+	t.work(0)
+	for polls := 1; t.pending.Load() > 0; polls++ {
+		if polls%(1<<14) == 0 {
+			runtime.Gosched()
+		}
+	}
+	t.job = nil
+	runtime.KeepAlive(t)
+}
+
+func (b *board) work(worker int) {
+	for left := b.left.Load(); left > 0; left = b.left.Load() {
+		if b.left.CompareAndSwap(left, left-1) {
+			b.job.Do(worker, int(left-1))
+			b.pending.Add(-1)
+		}
+	}
+}
+
+func (b *board) serve(i int) {
+	h := &b.helpers[i]
+	for range h.wake {
+		for b.awaitWork() {
+			b.work(i + 1)
+		}
+		h.asleep.Store(true)
+	}
+}
+
+func (b *board) awaitWork() bool {
+	for start := time.Now(); time.Since(start) < patience; {
+		for range 256 {
+			if b.left.Load() > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (b *board) dismiss() {
+	for i := range b.helpers {
+		close(b.helpers[i].wake)
+	}
+}
