@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati/runner"
+)
+
+// experimentFlags are the settings of an experiment, as flags.
+type experimentFlags struct {
+	values map[string]*[]string // by the setting's key
+}
+
+func flagName(key string) string { return strings.ReplaceAll(key, "_", "-") }
+
+func (f *experimentFlags) register(cmd *cobra.Command) {
+	f.values = map[string]*[]string{}
+	cmd.Flags().SortFlags = false
+	for _, s := range runner.Settings() {
+		f.values[s.Key] = new([]string)
+		cmd.Flags().Var((*repeatedFlag)(f.values[s.Key]), flagName(s.Key), s.Usage)
+	}
+	cmd.Flags().Lookup("refine").NoOptDefVal = "true"
+	cmd.Flags().Lookup("discrete").NoOptDefVal = "true"
+}
+
+// repeatedFlag collects the texts of a flag that may be given several times.
+type repeatedFlag []string
+
+func (r *repeatedFlag) Set(text string) error { *r = append(*r, text); return nil }
+func (r *repeatedFlag) String() string        { return strings.Join(*r, ",") }
+func (r *repeatedFlag) Type() string          { return "value" }
+
+// plan returns the plan of the experiment in args, if any, with the flags laid
+// over it, and prints its warnings. Given neither, it is the plan of the run in
+// dir, or else the default one. dir may be empty.
+func (f *experimentFlags) plan(cmd *cobra.Command, args []string, dir string) (*runner.Plan, error) {
+	plan, err := f.choosePlan(args, dir)
+	if err == nil {
+		for _, note := range plan.Notes() {
+			fmt.Fprintln(cmd.ErrOrStderr(), note)
+		}
+		warn(cmd, plan.Warnings())
+	}
+	return plan, err
+}
+
+func (f *experimentFlags) choosePlan(args []string, dir string) (*runner.Plan, error) {
+	if len(args) == 0 && dir != "" && !f.given() {
+		if plan, err := runner.OpenPlan(dir); !errors.Is(err, runner.ErrNoRun) {
+			return plan, err
+		}
+	}
+	var e runner.Experiment
+	if len(args) > 0 {
+		var err error
+		if e, err = findExperiment(args[0]); err != nil {
+			return nil, err
+		}
+	}
+	if err := f.override(&e); err != nil {
+		return nil, err
+	}
+	return runner.NewPlan(e)
+}
+
+// findExperiment takes a file or a run folder.
+func findExperiment(name string) (runner.Experiment, error) {
+	return runner.ReadExperiment(name)
+}
+
+func (f *experimentFlags) given() bool {
+	for _, values := range f.values {
+		if len(*values) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *experimentFlags) override(e *runner.Experiment) error {
+	for _, s := range runner.Settings() {
+		if values := *f.values[s.Key]; len(values) > 0 {
+			if err := e.Set(s.Key, values...); err != nil {
+				return fmt.Errorf("--%s: %w", flagName(s.Key), errors.Unwrap(err))
+			}
+		}
+	}
+	return nil
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati/runner"
+)
+
+func init() { commands = append(commands, newStatusCommand) }
+
+func newStatusCommand() *cobra.Command {
+	var all, asJSON bool
+	cmd := &cobra.Command{
+		Use:   "status DIR...",
+		Short: "Show a run's done, failed and missing cells",
+		Long: `Status counts the cells of one or more run folders, and lists those that need
+attention. It is safe while a sweep is running, and exits 0 even if cells are missing.`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, dirs []string) error {
+			results, err := runner.Load(dirs...)
+			if err != nil {
+				return err
+			}
+			warn(cmd, results.Warnings)
+			if asJSON {
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(countCells(results))
+			}
+			printCounts(cmd.OutOrStdout(), results)
+			printAttention(cmd.OutOrStdout(), results, all)
+			return nil
+		},
+	}
+	cmd.Flags().BoolVar(&all, "all", false, "list every cell that needs attention, not the first ten of each kind")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts as one JSON object")
+	return cmd
+}
+
+type cellCounts struct {
+	Cells          int `json:"cells"`
+	OK             int `json:"ok"`
+	Inaccurate     int `json:"inaccurate"`
+	Failed         int `json:"failed"`
+	Missing        int `json:"missing"`
+	Noisy          int `json:"noisy"`
+	Oversubscribed int `json:"oversubscribed"`
+}
+
+func countCells(r *runner.Results) cellCounts {
+	n := cellCounts{Cells: len(r.Cells) + len(r.Missing), Missing: len(r.Missing)}
+	for _, c := range r.Cells {
+		switch c.Status {
+		case runner.OK:
+			n.OK++
+		case runner.Inaccurate:
+			n.Inaccurate++
+		default:
+			n.Failed++
+		}
+		if c.Noisy {
+			n.Noisy++
+		}
+		if c.Oversubscribed {
+			n.Oversubscribed++
+		}
+	}
+	return n
+}
+
+func printCounts(w io.Writer, r *runner.Results) {
+	n := countCells(r)
+	fmt.Fprintf(w, "%d of %d cells done: %d ok, %d inaccurate, %d failed; %d missing\n",
+		len(r.Cells), n.Cells, n.OK, n.Inaccurate, n.Failed, n.Missing)
+	if n.Noisy+n.Oversubscribed > 0 {
+		fmt.Fprintf(w, "flagged: %d noisy, %d with more threads than cores\n", n.Noisy, n.Oversubscribed)
+	}
+}
+
+func printAttention(w io.Writer, r *runner.Results, all bool) {
+	for _, part := range r.ByEnvironment() {
+		fmt.Fprintf(w, "%d on %s\n", len(part.Cells), part.Cells[0].Provenance.Environment())
+	}
+	lines := map[string][]string{}
+	for _, c := range r.Cells {
+		if c.Status != runner.OK {
+			lines[string(c.Status)] = append(lines[string(c.Status)], fmt.Sprintf("%v: %s", c.Key, c.Reason))
+		} else if c.Noisy {
+			lines["noisy"] = append(lines["noisy"], c.Key.String())
+		}
+	}
+	for _, key := range r.Missing {
+		lines["missing"] = append(lines["missing"], key.String())
+	}
+	const brief = 10
+	for _, kind := range []string{"failed", "inaccurate", "noisy", "missing"} {
+		for i, line := range lines[kind] {
+			if i == 0 {
+				fmt.Fprintf(w, "\n%s:\n", kind)
+			}
+			if i == brief && !all {
+				fmt.Fprintf(w, "  and %d more, which --all lists\n", len(lines[kind])-brief)
+				break
+			}
+			fmt.Fprintln(w, " ", line)
+		}
+	}
+}

@@ -1,0 +1,13 @@
+package machine
+
+import "golang.org/x/sys/unix"
+
+func cpuModel() string {
+	model, _ := unix.Sysctl("machdep.cpu.brand_string")
+	return model
+}
+
+func physicalMemory() int64 {
+	bytes, _ := unix.SysctlUint64("hw.memsize")
+	return int64(bytes)
+}

@@ -1,0 +1,85 @@
+package runner
+
+import (
+	"bytes"
+	"math"
+	"net/url"
+	"strings"
+	"unicode"
+
+	"golang.org/x/perf/benchfmt"
+)
+
+// benchmarks gives the samples in Go's benchmark format. It leaves out the cells
+// that are not OK, which benchstat would show as speed wins. The CPU is a
+// configuration key, so benchstat makes a table for each. The build is none:
+// comparing two builds is what benchstat is for.
+func (r *Results) benchmarks() ([]byte, error) {
+	var text bytes.Buffer
+	w := benchfmt.NewWriter(&text)
+	parts := r.ByEnvironment()
+	for _, part := range parts {
+		p := part.Cells[0].Provenance
+		line := &benchfmt.Result{Values: []benchfmt.Value{{Unit: "ns/op"}}}
+		config := []string{"goos", p.OS, "goarch", p.Arch, "cpu", p.CPU}
+		if len(parts) > 1 {
+			// Within one file, only a key keeps benchstat from pooling them.
+			config = append(config, "kernel", p.Kernel, "build", p.Build)
+		}
+		for i := 0; i < len(config); i += 2 {
+			line.Config = append(line.Config, benchfmt.Config{Key: config[i], Value: []byte(config[i+1]), File: true})
+		}
+		write := func(kind string, c Cell, calls int, samples []float64) error {
+			line.Name, line.Iters = benchmarkName(kind, c.Key), calls
+			for _, seconds := range samples {
+				line.Values[0].Value = math.Round(seconds*1e10) / 10
+				if err := w.Write(line); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
+		for _, c := range part.Cells {
+			if c.Status != OK {
+				continue
+			}
+			if err := write("Solve", c, c.Batch, c.Samples); err != nil {
+				return nil, err
+			}
+			if err := write("Setup", c, 1, c.SetupSamples); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return text.Bytes(), nil
+}
+
+// benchmarkName puts the solver's options into its name, so that
+// "benchstat -col /solver" sets all the solvers of a problem in one row.
+func benchmarkName(kind string, k Key) benchfmt.Name {
+	solver := k.Solver
+	if k.Route != "" && k.Route != defaultRoute {
+		solver += "+" + k.Route
+	}
+	if k.Refine {
+		solver += "+refine"
+	}
+	name := kind
+	for _, pair := range append(k.ProblemKey.pairs(), SolverKey{Solver: solver, Threads: k.Threads}.pairs()...) {
+		name += "/" + escapeName(pair)
+	}
+	return benchfmt.Name(name)
+}
+
+// escapeName keeps a file's name in one field, and apart from every other name.
+func escapeName(text string) string {
+	var escaped strings.Builder
+	for _, r := range text {
+		if unicode.IsSpace(r) || unicode.IsControl(r) || r == '%' {
+			escaped.WriteString(url.PathEscape(string(r)))
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.String()
+}

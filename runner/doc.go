@@ -1,0 +1,11 @@
+// Package runner measures solvers over a sweep of problems, and reads the
+// measurements back.
+//
+// An [Experiment] lists the values of each axis. [NewPlan] checks it and expands
+// it into cells, each named by a [Key]. The cells that share a [ProblemKey] are
+// measured together, interleaved, and stored as one record, so that their ratios
+// come from one machine and one moment. [Plan.Run] measures the problems that a
+// run folder still lacks; any number of processes may do so at once, each on its
+// own [Shard]. [Load] turns folders into [Results], from which every summary and
+// report is made.
+package runner

@@ -1,0 +1,147 @@
+// Package store keeps records in a folder that many processes write at once,
+// with no lock and no shared append, so that it is safe on NFS.
+//
+// Each process appends to a log of its own. A line of a log is
+// {"crc":"…","data":…}, where crc is the CRC-32 of the bytes of data. A line that
+// was torn by a crash or a full disk fails that check, and is skipped.
+package store
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+const (
+	logExtension = ".jsonl"
+	// syncInterval bounds the cost of fsync. Records reach the kernel at once, so
+	// only a crash of the machine itself can lose those not yet synced.
+	syncInterval = time.Second
+	prefixLength = len(`{"crc":"00000000","data":`)
+)
+
+// Log is a file that only this process writes.
+type Log struct {
+	file   *os.File
+	synced time.Time
+}
+
+// CreateLog starts a log in dir, under a name that no other process will choose.
+func CreateLog(dir string) (*Log, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
+	}
+	file, err := createUnique(filepath.Join(dir, time.Now().UTC().Format("20060102T150405Z")), logExtension)
+	if err != nil {
+		return nil, err
+	}
+	return &Log{file, time.Now()}, nil
+}
+
+// createUnique honours the umask, unlike os.CreateTemp, so that a group can share a folder.
+func createUnique(prefix, suffix string) (*os.File, error) {
+	return os.OpenFile(prefix+"-"+strings.ToLower(rand.Text()[:12])+suffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+func frame(data []byte) []byte {
+	return fmt.Appendf(nil, `{"crc":"%08x","data":%s}`, crc32.ChecksumIEEE(data), data)
+}
+
+// Append adds one record, a JSON value without line breaks.
+func (l *Log) Append(data []byte) error {
+	if _, err := l.file.Write(append(frame(data), '\n')); err != nil {
+		return err
+	}
+	if time.Since(l.synced) < syncInterval {
+		return nil
+	}
+	l.synced = time.Now()
+	return l.file.Sync()
+}
+
+// Close syncs the log. NFS may report a full disk only here.
+func (l *Log) Close() error { return errors.Join(l.file.Sync(), l.file.Close()) }
+
+// Logs returns the paths of the logs in dir, which need not exist.
+func Logs(dir string) ([]string, error) {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var paths []string
+	for _, entry := range entries {
+		// Hidden files are those of rsync and of macOS.
+		if name := entry.Name(); filepath.Ext(name) == logExtension && name[0] != '.' {
+			paths = append(paths, filepath.Join(dir, name))
+		}
+	}
+	return paths, err
+}
+
+// ReadLog passes each whole record to use, and counts the torn ones.
+func ReadLog(path string, use func(data []byte) error) (torn int, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer file.Close()
+	reader := bufio.NewReader(file)
+	for number := 1; ; number++ {
+		line, err := reader.ReadBytes('\n')
+		if err != nil && err != io.EOF {
+			return torn, err
+		}
+		// A checkout on Windows may have changed the line ends.
+		line = bytes.TrimRight(line, "\r\n")
+		if len(line) > prefixLength && bytes.Equal(line, frame(line[prefixLength:len(line)-1])) {
+			if err := use(line[prefixLength : len(line)-1]); err != nil {
+				return torn, fmt.Errorf("%s:%d: %w", path, number, err)
+			}
+		} else if len(line) > 0 {
+			torn++
+		}
+		if err == io.EOF {
+			return torn, nil
+		}
+	}
+}
+
+// Replace writes a file so that readers see the old one or the whole new one.
+func Replace(path string, data []byte) error { return publish(path, data, os.Rename) }
+
+// CreateOnce writes a whole file unless it exists. Of several processes that try
+// at once, one wins, and none gets an error.
+func CreateOnce(path string, data []byte) error {
+	return publish(path, data, func(draft, path string) error {
+		if os.Link(draft, path) == nil {
+			return nil
+		}
+		if _, err := os.Lstat(path); err == nil {
+			return nil
+		}
+		// Some file systems have no hard links.
+		return os.Rename(draft, path)
+	})
+}
+
+func publish(path string, data []byte, move func(draft, path string) error) error {
+	draft, err := createUnique(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)), ".tmp")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.Write(data)
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	return move(draft.Name(), path)
+}

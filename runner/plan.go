@@ -1,0 +1,100 @@
+package runner
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/riccati-bench/riccati/generators"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// Plan is an experiment that has been checked and expanded into cells.
+type Plan struct {
+	manifest manifest
+	groups   []group
+	files    map[string]*ocp.Problem // by the names in manifest.Files
+	notes    []string
+	warnings []string
+}
+
+// NewPlan fills in defaults, reads the plant files, and refuses whatever could
+// not be run, before any work is done.
+func NewPlan(e Experiment) (*Plan, error) {
+	e = e.withDefaults()
+	if err := e.validate(); err != nil {
+		return nil, err
+	}
+	p := &Plan{manifest: manifest{Format: format, Experiment: e}, warnings: e.idleAxes()}
+	if err := p.readFiles(); err != nil {
+		return nil, err
+	}
+	var err error
+	if p.groups, err = p.manifest.expand(); err != nil {
+		return nil, err
+	}
+	for _, g := range p.groups {
+		if p.files[g.problem.Plant] != nil {
+			continue
+		}
+		if err := g.problem.spec().Validate(); err != nil {
+			return nil, fmt.Errorf("nx=%d nu=%d: %w", g.problem.States, g.problem.Inputs, err)
+		}
+	}
+	return p, nil
+}
+
+// OpenPlan returns the plan of the run in dir.
+func OpenPlan(dir string) (*Plan, error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	p, err := NewPlan(m.Experiment)
+	if err != nil {
+		return nil, fmt.Errorf("the experiment in %s: %w", dir, err)
+	}
+	if err := p.manifest.matches(dir); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// Experiment returns the experiment with its defaults filled in. The caller must
+// not write to its slices.
+func (p *Plan) Experiment() Experiment { return p.manifest.Experiment }
+
+// Cells lists the cells, those of one problem next to each other.
+func (p *Plan) Cells() []Key { return cellsOf(p.groups) }
+
+// Notes says how the plant files were read.
+func (p *Plan) Notes() []string { return slices.Clone(p.notes) }
+
+// Warnings points at what may be a mistake, such as a setting that has no effect.
+func (p *Plan) Warnings() []string { return slices.Clone(p.warnings) }
+
+// Problem returns the very problem that the cells with this key are measured on.
+// That of a file with its own cost is shared, and must not be changed.
+func (p *Plan) Problem(k ProblemKey) (*ocp.Problem, error) {
+	file := p.files[k.Plant]
+	switch {
+	case file == nil:
+		return generators.Generate(k.spec())
+	case k.Cost == fileCost:
+		return file, nil
+	}
+	return generators.ForPlant(file.A, file.B, k.spec())
+}
+
+func (k ProblemKey) spec() generators.Spec {
+	s := generators.Spec{
+		Plant: k.Plant, Cost: k.Cost, Constraints: k.Constraints,
+		States: k.States, Inputs: k.Inputs, Horizon: k.Horizon,
+		Seed: k.Seed, Radius: k.Radius, Uncontrollable: k.Uncontrollable,
+	}
+	// No indices do not parse, and leave the family's own.
+	s.Indices, _ = parseIndices(k.Indices)
+	if k.Plant == uncontrollableFamily && k.Uncontrollable == 0 {
+		s.Plant = gaussianFamily
+	}
+	return s
+}

@@ -1,0 +1,119 @@
+package runner
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Shard is part Index, counted from 0, of a sweep split into Count. The zero
+// Shard is the whole sweep.
+type Shard struct {
+	Index, Count int
+}
+
+const maxShards = 1_000_000
+
+// ParseShard reads "i/n".
+func ParseShard(text string) (Shard, error) {
+	index, count, _ := strings.Cut(text, "/")
+	i, errIndex := strconv.Atoi(index)
+	n, errCount := strconv.Atoi(count)
+	if errIndex != nil || errCount != nil || n == 0 {
+		return Shard{}, fmt.Errorf("shard %q: want i/n, as in 0/4", text)
+	}
+	s := Shard{i, n}
+	return s, s.validate()
+}
+
+func (s Shard) validate() error {
+	switch {
+	case s.Count < 0 || s.Count > maxShards:
+		return fmt.Errorf("shard %d/%d: want 1 to %d shards", s.Index, s.Count, maxShards)
+	case s.Index < 0 || s.Index >= max(s.Count, 1):
+		return fmt.Errorf("shard %d/%d does not exist: they count from 0 to %d", s.Index, s.Count, max(s.Count-1, 0))
+	}
+	return nil
+}
+
+// Workload is the size of a set of problems, and an estimate of what they take.
+type Workload struct {
+	Problems, Cells int
+	Threads         int // the most that any cell uses
+	// Time assumes a core that multiplies matrices at 65 GFLOP/s. Leave a margin.
+	Time time.Duration
+	// Memory is the peak in bytes, which the largest problem sets.
+	Memory int64
+}
+
+// Workloads splits the sweep into shards and returns the workload of each. The
+// split depends on the experiment alone, and keeps the cells of a problem
+// together. With more shards than problems, the last ones are empty.
+func (p *Plan) Workloads(shards int) ([]Workload, error) { return p.workloads(shards, nil) }
+
+// Remaining is Workloads without the problems that dir holds, so a finished shard
+// has no cells. With retry, a problem that has a failed or inaccurate cell
+// remains. The folder need not exist, but must not hold another experiment.
+func (p *Plan) Remaining(dir string, shards int, retry bool) ([]Workload, error) {
+	f, err := p.readFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	return p.workloads(shards, f.done(retry))
+}
+
+func (p *Plan) readFolder(dir string) (*folder, error) {
+	if err := p.manifest.matches(dir); errors.Is(err, ErrNoRun) {
+		return &folder{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return readFolder(dir)
+}
+
+func (p *Plan) workloads(shards int, done map[ProblemKey]bool) ([]Workload, error) {
+	if err := (Shard{Count: shards}).validate(); err != nil {
+		return nil, err
+	}
+	loads := make([]Workload, max(shards, 1))
+	for i, shard := range p.assign(len(loads)) {
+		if g := p.groups[i]; !done[g.problem] {
+			loads[shard].add(p.manifest.estimate(g))
+		}
+	}
+	return loads, nil
+}
+
+func (w *Workload) add(other Workload) {
+	w.Problems += other.Problems
+	w.Cells += other.Cells
+	w.Threads = max(w.Threads, other.Threads)
+	w.Time = min(w.Time+other.Time, longestEstimate)
+	w.Memory = max(w.Memory, other.Memory)
+}
+
+// assign gives each problem, the dearest first, to the shard with the least work
+// so far. It returns the shard of each group.
+func (p *Plan) assign(shards int) []int {
+	type job struct {
+		group int
+		cost  int64
+		name  string
+	}
+	jobs := make([]job, len(p.groups))
+	for i, g := range p.groups {
+		jobs[i] = job{i, 1 + p.manifest.estimate(g).Time.Milliseconds(), g.problem.String()}
+	}
+	slices.SortFunc(jobs, func(a, b job) int { return cmp.Or(cmp.Compare(b.cost, a.cost), cmp.Compare(a.name, b.name)) })
+	totals, shardOf := make([]int64, min(shards, len(jobs))), make([]int, len(jobs))
+	for _, j := range jobs {
+		lightest := slices.Index(totals, slices.Min(totals))
+		totals[lightest] += j.cost
+		shardOf[j.group] = lightest
+	}
+	return shardOf
+}
