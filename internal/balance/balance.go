@@ -22,13 +22,7 @@ const maxExponent = 400
 // u = diag(inputs) u_balanced. The largest entry in each nonzero column of the
 // balanced B is near 1. The pair must pass ocp.ValidatePlant.
 func Pair(a, b *mat.Dense) (states, inputs []float64) {
-	links := magnitudes(a)
-	groups := components(links)
-	n, _ := b.Dims()
-	states = make([]float64, n)
-	for _, group := range groups {
-		equilibrate(states, links, group)
-	}
+	states, links, groups := withinComponents(a)
 	alignComponents(states, links, b, groups)
 	return states, inputScales(states, b)
 }

@@ -5,7 +5,19 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
+
+// withinComponents returns scales that balance each component of a on its own.
+func withinComponents(a *mat.Dense) (states []float64, links [][]float64, groups [][]int) {
+	links = magnitudes(a)
+	groups = components(links)
+	states = make([]float64, len(links))
+	for _, group := range groups {
+		equilibrate(states, links, group)
+	}
+	return states, links, groups
+}
 
 // equilibrate sets the scales of one strongly connected component, by Osborne's
 // iteration: it makes each state's incoming and outgoing links equal in sum.
