@@ -26,7 +26,7 @@ func BenchmarkRoutines(b *testing.B) {
 			{"gemm", func() { blas.Gemm(NoTrans, 1, a, u, None, d) }},
 			{"syrk", func() { blas.Syrk(1, a, u, d) }},
 			{"rank10", func() { blas.SyrkSum(1, a.Slice(0, 0, 10, n), u, a, d) }},
-			{"trmm", func() { blas.Trmm(u, a, d) }},
+			{"trmm", func() { blas.Trmm(NoTrans, u, a, None, d) }},
 			{"potrf", func() { CopyUpper(d, u); blas.Potrf(d) }},
 			{"sygst", func() { blas.Sygst(congruence, u, d, [2]Matrix{m[3], m[4]}) }},
 			{"gemv", func() { blas.Gemv(NoTrans, 1, a, x, y) }},

@@ -138,8 +138,11 @@ func TestProducts(t *testing.T) {
 			f.equal("Gemm in place", c, want, full)
 
 			u := setBelowDiagonal(f.matrix(m, m), 0)
-			blas.Trmm(u, c, d)
+			blas.Trmm(NoTrans, u, c, None, d)
 			f.equal("Trmm", d, reference(None, 1, u.Dense(), c.Dense()), full)
+			want = reference(d, 1, u.Dense().T(), c.Dense())
+			blas.Trmm(Trans, u, c, d, d)
+			f.equal("Trmm Trans", d, want, full)
 		})
 	})
 }
@@ -209,6 +212,9 @@ func TestMatrixVector(t *testing.T) {
 			want = reference(column(z), 1, u.Dense().T(), u.Dense(), column(x).Dense())
 			blas.GramMv(u, x, z)
 			f.equalVector("GramMv", z, want)
+			want = reference(FromDense(reference(column(z), 1, u.Dense(), column(x).Dense())), 1, u.Dense().T(), column(x).Dense())
+			blas.SumMv(u, x, z)
+			f.equalVector("SumMv", z, want)
 			want = reference(column(z), 1, mat.NewSymDense(n, mat.DenseCopyOf(u.Dense()).RawMatrix().Data), column(x).Dense())
 			blas.Symv(setBelowDiagonal(u, math.NaN()), x, z)
 			f.equalVector("Symv", z, want)
@@ -292,7 +298,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 		var results [2]*mat.Dense
 		for i, blas := range []*BLAS{{}, {Team: team.New(3)}} {
 			w, h := NewMatrix(n, n+10), NewMatrix(n+10, n+10)
-			blas.Trmm(u, b, w)
+			blas.Trmm(NoTrans, u, b, None, w)
 			blas.Syrk(1, w, None, h)
 			results[i] = h.Dense()
 		}

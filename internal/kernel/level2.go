@@ -47,6 +47,18 @@ func (b *BLAS) GramMv(U Matrix, x, y []float64) {
 	}
 }
 
+// SumMv adds (U + U')x to y, where U is upper triangular: two trmv in one pass over U.
+func (b *BLAS) SumMv(U Matrix, x, y []float64) {
+	n := len(x)
+	U.mustBe(len(y), n)
+	b.Flops += volume(2, n, n)
+	for i := 0; i < n; i += bandRows {
+		v := matvec{min(bandRows, n-i), n - i, U.Stride, 1, U.address(i, i), &x[i], &y[i]}
+		v.dots()
+		v.axpys()
+	}
+}
+
 // Symv adds A x to y, reading only the upper triangle of the symmetric A.
 func (b *BLAS) Symv(A Matrix, x, y []float64) {
 	const band = 8

@@ -62,9 +62,13 @@ func (b *BLAS) Syr2k(alpha float64, A, B, C, D Matrix) {
 	b.Gemmt(Trans, alpha, B, A, D, D)
 }
 
-// Trmm sets D = U B, where U is upper triangular.
-func (b *BLAS) Trmm(U, B, D Matrix) {
-	b.multiply(&product{alpha: 1, a: U, aShape: upper, b: B, d: D}, volume(D.Rows, D.Cols, B.Rows))
+// Trmm sets D = C + op(U) B, where U is upper triangular.
+func (b *BLAS) Trmm(op Op, U, B, C, D Matrix) {
+	p := product{alpha: 1, op: op, a: U, aShape: upper, b: B, c: C, d: D}
+	if op == Trans {
+		p.aShape = lower
+	}
+	b.multiply(&p, volume(D.Rows, D.Cols, B.Rows))
 }
 
 func volume(x, y, z int) float64 { return float64(x) * float64(y) * float64(z) }

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
@@ -86,8 +87,14 @@ func (m Matrix) Slice(i, j, rows, cols int) Matrix {
 	return Matrix{rows, cols, m.Stride, m.Data[min(i*m.Stride+j, len(m.Data)):]}
 }
 
+// RowRange returns the rows from ≤ i < to.
+func (m Matrix) RowRange(from, to int) Matrix { return m.Slice(from, 0, to-from, m.Cols) }
+
+// ColRange returns the columns from ≤ j < to.
+func (m Matrix) ColRange(from, to int) Matrix { return m.Slice(0, from, m.Rows, to-from) }
+
 // Row returns a view of row i.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m Matrix) Row(i int) []float64 { return m.Data[min(i*m.Stride, len(m.Data)):][:m.Cols] }
 
 // At returns entry (i, j).
 func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
@@ -97,6 +104,18 @@ func (m Matrix) Set(i, j int, v float64) { m.Data[i*m.Stride+j] = v }
 
 // Zero sets every entry to zero.
 func (m Matrix) Zero() { Copy(m, None) }
+
+// Finite reports whether no entry is NaN or infinite.
+func (m Matrix) Finite() bool {
+	for i := range m.Rows {
+		for _, v := range m.Row(i) {
+			if !(math.Abs(v) <= math.MaxFloat64) {
+				return false
+			}
+		}
+	}
+	return true
+}
 
 // span is the length of Data that the entries need.
 func (m *Matrix) span() int { return (m.Rows-1)*m.Stride + m.Cols }

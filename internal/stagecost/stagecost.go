@@ -1,0 +1,218 @@
+// Package stagecost evaluates the gradient of a problem's cost along a
+// trajectory. Constant weights act on all stages in one matrix product.
+package stagecost
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/kernel"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// Trajectory holds a vector a stage: N+1 rows in X, and N in U.
+type Trajectory struct{ X, U kernel.Matrix }
+
+// NewTrajectory returns a zero trajectory for p.
+func NewTrajectory(p *ocp.Problem) Trajectory {
+	nx, nu := p.Dims()
+	return Trajectory{kernel.NewMatrix(p.N+1, nx), kernel.NewMatrix(p.N, nu)}
+}
+
+// Evaluator holds the workspace for problems of one shape. After New, nothing allocates.
+type Evaluator struct {
+	q, r, sT  kernel.Matrix // constant weights, whole, and S transposed
+	cT, dT    kernel.Matrix
+	deviation Trajectory // from the references
+	rows      kernel.Matrix
+}
+
+// New returns an Evaluator for problems with the dimensions, C and D of p.
+func New(p *ocp.Problem) *Evaluator {
+	nx, nu := p.Dims()
+	return &Evaluator{
+		q: kernel.NewMatrix(nx, nx), r: kernel.NewMatrix(nu, nu), sT: kernel.NewMatrix(nx, nu),
+		cT: kernel.FromDense(p.C).T(), dT: kernel.FromDense(p.D).T(),
+		deviation: NewTrajectory(p), rows: kernel.NewMatrix(p.N, p.NumRows()),
+	}
+}
+
+// Load must be called before Gradient, and whenever Q, R or S has changed.
+func (e *Evaluator) Load(p *ocp.Problem) {
+	if len(p.Q) == 1 {
+		Expand(e.q, p.Q[0])
+	}
+	if len(p.R) == 1 {
+		Expand(e.r, p.R[0])
+	}
+	if len(p.S) == 1 {
+		kernel.Transpose(e.sT, kernel.FromDense(p.S[0]))
+	}
+}
+
+// Expand writes all of a weight, both triangles, into dst.
+func Expand(dst kernel.Matrix, weight mat.Symmetric) {
+	if dense, ok := weight.(*mat.SymDense); ok {
+		kernel.CopyUpper(dst, kernel.FromSym(dense))
+		kernel.Mirror(dst)
+		return
+	}
+	dst.Zero()
+	AddUpper(dst, weight)
+}
+
+// AddUpper adds a weight to the upper triangle of dst.
+func AddUpper(dst kernel.Matrix, weight mat.Symmetric) {
+	switch weight := weight.(type) {
+	case *mat.SymDense:
+		kernel.AddUpper(dst, dst, kernel.FromSym(weight))
+	case *mat.DiagDense:
+		diagonal := weight.RawBand()
+		for i := range diagonal.Rows {
+			dst.Row(i)[i] += diagonal.Data[i*diagonal.Stride]
+		}
+	}
+}
+
+// Row returns row k of a series that has one row for all stages or one for
+// each, and nil for a nil series.
+func Row(series *mat.Dense, k int) []float64 {
+	if series == nil {
+		return nil
+	}
+	rows, _ := series.Dims()
+	return series.RawRowView(min(k, rows-1))
+}
+
+// Linear sets g to the gradient at zero: q, r and qN, less what the references add.
+func (e *Evaluator) Linear(blas *kernel.BLAS, p *ocp.Problem, g Trajectory) {
+	setLinear(p, g, 0, p.N+1)
+	if p.XRef != nil || p.URef != nil {
+		e.deviation.X.Zero()
+		e.deviation.U.Zero()
+		e.addQuadratic(blas, p, e.deviation, g, 0, p.N+1)
+	}
+}
+
+// Gradient sets g to the gradient of the cost, Penalty included, at the
+// trajectory t, for the stages from ≤ k < to ≤ N+1. Calls for disjoint stages may
+// run at once, each with its own blas.
+func (e *Evaluator) Gradient(blas *kernel.BLAS, p *ocp.Problem, t, g Trajectory, from, to int) {
+	setLinear(p, g, from, to)
+	e.addQuadratic(blas, p, t, g, from, to)
+	if p.Penalty != nil {
+		e.addPenalty(blas, p, t, g, from, to)
+	}
+}
+
+func setLinear(p *ocp.Problem, g Trajectory, from, to int) {
+	for k := from; k < min(to, p.N); k++ {
+		assign(g.X.Row(k), Row(p.LinearX, k))
+		assign(g.U.Row(k), Row(p.LinearU, k))
+	}
+	if to > p.N {
+		terminal := g.X.Row(p.N)
+		clear(terminal)
+		for i := 0; p.LinearXN != nil && i < len(terminal); i++ {
+			terminal[i] = p.LinearXN.AtVec(i)
+		}
+	}
+}
+
+func assign(dst, src []float64) { clear(dst[copy(dst, src):]) }
+
+func (e *Evaluator) addQuadratic(blas *kernel.BLAS, p *ocp.Problem, t, g Trajectory, from, to int) {
+	end := min(to, p.N)
+	x := deviate(e.deviation.X, t.X, p.XRef, from, to)
+	u := deviate(e.deviation.U, t.U, p.URef, from, end)
+	addWeighted(blas, p.Q, e.q, x, g.X, from, end)
+	addWeighted(blas, p.R, e.r, u, g.U, from, end)
+	if len(p.S) == 1 {
+		addProduct(blas, u, kernel.FromDense(p.S[0]), g.X, from, end)
+		addProduct(blas, x, e.sT, g.U, from, end)
+	}
+	for k := from; len(p.S) > 1 && k < end; k++ {
+		s := kernel.FromDense(p.S[k])
+		blas.Gemv(kernel.Trans, 1, s, u.Row(k), g.X.Row(k))
+		blas.Gemv(kernel.NoTrans, 1, s, x.Row(k), g.U.Row(k))
+	}
+	if to > p.N {
+		addWeightTimes(blas, p.StateWeight(p.N), x.Row(p.N), g.X.Row(p.N))
+	}
+}
+
+// deviate returns values less the reference, using scratch if there is one.
+func deviate(scratch, values kernel.Matrix, reference *mat.Dense, from, to int) kernel.Matrix {
+	if reference == nil {
+		return values
+	}
+	for k := from; k < to; k++ {
+		copy(scratch.Row(k), values.Row(k))
+		kernel.Axpy(-1, Row(reference, k), scratch.Row(k))
+	}
+	return scratch
+}
+
+func addWeighted(blas *kernel.BLAS, weights []mat.Symmetric, whole, values, g kernel.Matrix, from, to int) {
+	if _, dense := weights[0].(*mat.SymDense); dense && len(weights) == 1 {
+		addProduct(blas, values, whole, g, from, to)
+		return
+	}
+	for k := from; k < to; k++ {
+		addWeightTimes(blas, weights[min(k, len(weights)-1)], values.Row(k), g.Row(k))
+	}
+}
+
+func addWeightTimes(blas *kernel.BLAS, weight mat.Symmetric, x, y []float64) {
+	switch weight := weight.(type) {
+	case *mat.SymDense:
+		blas.Symv(kernel.FromSym(weight), x, y)
+	case *mat.DiagDense:
+		diagonal := weight.RawBand()
+		for i, v := range x {
+			y[i] += diagonal.Data[i*diagonal.Stride] * v
+		}
+	}
+}
+
+// addProduct adds some rows of a b to those of g.
+func addProduct(blas *kernel.BLAS, a, b, g kernel.Matrix, from, to int) {
+	rows := g.RowRange(from, to)
+	blas.Gemm(kernel.NoTrans, 1, a.RowRange(from, to), b, rows, rows)
+}
+
+func (e *Evaluator) addPenalty(blas *kernel.BLAS, p *ocp.Problem, t, g Trajectory, from, to int) {
+	end := min(to, p.N)
+	addEntrywise(p.Penalty.X, t.X, g.X, from, to)
+	addEntrywise(p.Penalty.U, t.U, g.U, from, end)
+	if p.Penalty.Rows == nil {
+		return
+	}
+	e.rows.RowRange(from, end).Zero()
+	if p.C != nil {
+		addProduct(blas, t.X, e.cT, e.rows, from, end)
+	}
+	if p.D != nil {
+		addProduct(blas, t.U, e.dT, e.rows, from, end)
+	}
+	for k := from; k < end; k++ {
+		row := e.rows.Row(k)
+		for i, w := range p.Penalty.Rows.RawRowView(k) {
+			row[i] *= w
+		}
+	}
+	if p.C != nil {
+		addProduct(blas, e.rows, kernel.FromDense(p.C), g.X, from, end)
+	}
+	if p.D != nil {
+		addProduct(blas, e.rows, kernel.FromDense(p.D), g.U, from, end)
+	}
+}
+
+func addEntrywise(weights *mat.Dense, values, g kernel.Matrix, from, to int) {
+	for k := from; weights != nil && k < to; k++ {
+		x, y := values.Row(k), g.Row(k)
+		for i, w := range weights.RawRowView(k) {
+			y[i] += w * x[i]
+		}
+	}
+}
