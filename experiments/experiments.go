@@ -1,0 +1,27 @@
+// Package experiments holds the built-in experiments, one TOML file each, among
+// them all that the reproduction of the paper runs.
+package experiments
+
+import (
+	"embed"
+	"strings"
+)
+
+//go:embed *.toml
+var files embed.FS
+
+// Names lists the built-in experiments in alphabetical order.
+func Names() []string {
+	entries, _ := files.ReadDir(".") // the root of an embedded folder always exists
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = strings.TrimSuffix(entry.Name(), ".toml")
+	}
+	return names
+}
+
+// Source returns the TOML text of the named experiment, and whether there is one.
+func Source(name string) ([]byte, bool) {
+	text, err := files.ReadFile(name + ".toml")
+	return text, err == nil
+}
