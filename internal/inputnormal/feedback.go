@@ -1,0 +1,69 @@
+package inputnormal
+
+import (
+	"math"
+
+	"github.com/riccati-bench/riccati/internal/kernel"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// nominalWeights returns the diagonal of blkdiag(R, Q) in balanced units, at its
+// largest over the stages. Unit weights would ask for a huge gain on a state that
+// the inputs barely reach. A zero is raised a little, so that an unstable mode is
+// held even where it costs nothing.
+func nominalWeights(p *ocp.Problem, states, inputs []float64) []float64 {
+	const raised = 1e-4 // of the least positive weight
+	weights := make([]float64, len(inputs)+len(states))
+	r, q := weights[:len(inputs)], weights[len(inputs):]
+	for k := range p.N + 1 {
+		for i, scale := range inputs {
+			r[i] = max(r[i], p.InputWeight(k).At(i, i)*scale*scale)
+		}
+		for i, scale := range states {
+			q[i] = max(q[i], p.StateWeight(k).At(i, i)*scale*scale)
+		}
+	}
+	least := math.Inf(1)
+	for _, w := range weights {
+		if w > 0 {
+			least = min(least, w)
+		}
+	}
+	if math.IsInf(least, 1) {
+		least = 1
+	}
+	for i, w := range weights {
+		weights[i] = max(w, raised*least)
+	}
+	return weights
+}
+
+// mildFeedback returns the first gain of a square-root Riccati recursion over the
+// horizon, for the pair ba = [B A]. Any gain gives the exact answer, but one that
+// is large, or that leaves a mode growing, costs digits. If an unstable mode out
+// of the inputs' reach breaks the recursion, the last sound gain is taken.
+func mildFeedback(blas *kernel.BLAS, ba kernel.Matrix, weights []float64, horizon int) kernel.Matrix {
+	nx, size := ba.Rows, ba.Cols
+	nu := size - nx
+	cost, product := kernel.NewMatrix(size, size), kernel.NewMatrix(nx, size)
+	for i, w := range weights {
+		cost.Set(i, i, w)
+	}
+	h := cost.Clone()
+	blas.Potrf(h)
+	gain := h.RowRange(0, nu).Clone()
+	for range horizon {
+		blas.Trmm(kernel.NoTrans, h.Slice(nu, nu, nx, nx), ba, kernel.None, product)
+		blas.Syrk(1, product, cost, h)
+		if blas.Potrf(h) < size || !h.RowRange(0, nu).Finite() {
+			break
+		}
+		kernel.Copy(gain, h.RowRange(0, nu))
+	}
+	fT := gain.ColRange(nu, size).T()
+	for i := range nx {
+		blas.Trsv(kernel.NoTrans, gain, fT.Row(i))
+	}
+	scaleBy(-1, fT)
+	return fT.T()
+}

@@ -1,0 +1,99 @@
+package solvers
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/costmodel"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// Choice is the variant that auto runs.
+type Choice struct {
+	Name   string
+	Reason string // in plain words
+}
+
+// Choose returns the variant that auto picks for p: the fastest that is accurate
+// for the plant, by a model of set-up and of options.Factorizations
+// factorizations. The model takes no timings, so a choice can be repeated.
+func Choose(p *ocp.Problem, options Options) (Choice, error) {
+	if err := cmp.Or(options.validate(), p.Validate()); err != nil {
+		return Choice{}, err
+	}
+	choice, _ := choose(p, nil, options)
+	return choice, nil
+}
+
+// safeCondition bounds cond(T) for brunovsky, whose error is about ε cond(T)².
+const safeCondition = 1e4
+
+// choose returns brunovsky prepared if it picks that and has workers, since it
+// had to find the transformation to judge it.
+func choose(p *ocp.Problem, w *workers, options Options) (Choice, algorithm) {
+	shape, count := shapeOf(p, options.Threads), max(options.Factorizations, 1)
+	seconds := func(name string) float64 {
+		cost := costmodel.Estimate(name, shape)
+		if shape.Penalized {
+			return cost.Prepare + cost.Factor - cost.Refactor + float64(count)*(cost.Refactor+2*cost.Solve)
+		}
+		return cost.Prepare + float64(count)*(cost.Factor+cost.Solve)
+	}
+	ranked := []string{"sqrt", "brunovsky", "input-normal"}
+	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(seconds(a), seconds(b)) })
+
+	var prepared algorithm
+	name, caveat := ranked[0], ""
+	if name == "brunovsky" {
+		switch kalman, form, err := brunovskyForm(p, options); {
+		case err != nil:
+			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but %v", err)
+		case !(form.Condition() <= safeCondition):
+			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but cond(T) = %.0e is above %.0e", form.Condition(), safeCondition)
+		case w != nil:
+			prepared = newBrunovsky(p, w, kalman, form, options.Route)
+		}
+	}
+	work := fmt.Sprintf("%d factorizations", count)
+	if count == 1 {
+		work = "one factorization"
+	}
+	if name == "sqrt" {
+		return Choice{name, "no safe change of coordinates would repay its set-up over " + work + caveat}, nil
+	}
+	return Choice{name, fmt.Sprintf("predicted to be %.1f times as fast as sqrt over %s, set-up included%s",
+		seconds("sqrt")/seconds(name), work, caveat)}, prepared
+}
+
+func shapeOf(p *ocp.Problem, threads int) costmodel.Shape {
+	nx, nu := p.Dims()
+	shape := costmodel.Shape{
+		States: nx, Inputs: nu, Horizon: p.N, Threads: threads,
+		Varying: len(p.Q) > 1, Diagonal: isDiagonal(p.Q[0]),
+		Penalized: p.Penalty != nil || p.Constrained(),
+	}
+	if !shape.Penalized {
+		return shape
+	}
+	shape.PenalizedRows = p.NumRows()
+	for i := range nx {
+		if bounded(p.XMin, i) || bounded(p.XMax, i) || penalizedState(p, i) {
+			shape.PenalizedRows++
+		}
+	}
+	return shape
+}
+
+func isDiagonal(weight mat.Symmetric) bool {
+	_, ok := weight.(*mat.DiagDense)
+	return ok
+}
+
+func bounded(bound *mat.VecDense, i int) bool { return bound != nil && ocp.IsBound(bound.AtVec(i)) }
+
+func penalizedState(p *ocp.Problem, i int) bool {
+	return p.Penalty != nil && p.Penalty.X != nil && p.Penalty.X.At(p.N, i) != 0
+}

@@ -1,0 +1,121 @@
+package solvers
+
+import (
+	"github.com/riccati-bench/riccati/internal/kernel"
+	"github.com/riccati-bench/riccati/internal/stagecost"
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/solvers/lti"
+)
+
+// brunovsky is the frame of Algorithm 2. With y = [z x^uc] and v = 0,
+//
+//	z⁺ = A_b z + T A_12 x^uc + b̃,   x^uc⁺ = A_uc x^uc + b^uc.
+type brunovsky struct {
+	order      int
+	chains     *shift        // A_b alone, on vectors without inputs
+	coupling   kernel.Matrix // [T A_12; A_uc]
+	toY, fromY kernel.Matrix // blkdiag(T, I) T_kd and its inverse
+	toYT       kernel.Matrix
+	fromYT     kernel.Matrix
+	e, eT      kernel.Matrix
+	given, y   kernel.Matrix // a row a stage
+	shifted    []float64
+}
+
+func prepareBrunovsky(p *ocp.Problem, w *workers, options Options) (algorithm, error) {
+	kalman, form, err := brunovskyForm(p, options)
+	if err != nil {
+		return nil, err
+	}
+	return newBrunovsky(p, w, kalman, form, options.Route), nil
+}
+
+// brunovskyForm is lines 1 and 6.
+func brunovskyForm(p *ocp.Problem, options Options) (*lti.Kalman, *lti.Brunovsky, error) {
+	kalman, err := lti.Decompose(p.A, p.B, options.RankTolerance)
+	if err != nil {
+		return nil, nil, err
+	}
+	form, err := kalman.Brunovsky(options.Route)
+	return kalman, form, err
+}
+
+func newBrunovsky(p *ocp.Problem, w *workers, kalman *lti.Kalman, form *lti.Brunovsky, route lti.Route) algorithm {
+	nx, nu := p.Dims()
+	blas, order := &w.blas, kalman.Order
+	places, sizes := levelOrder(form.Indices)
+	t := selectRows(kernel.FromDense(form.T), places)
+	tInv := selectRows(kernel.FromDense(form.TInv).T(), places).T()
+
+	f := &brunovsky{
+		order: order, chains: newShift(0, sizes, false),
+		coupling: leftTimes(blas, t, kernel.FromDense(kalman.A).ColRange(order, nx)),
+		toY:      leftTimes(blas, t, kernel.FromDense(kalman.T)),
+		fromYT:   leftTimes(blas, tInv.T(), kernel.FromDense(kalman.TInv).T()),
+		e:        kernel.NewMatrix(nu, 0),
+		given:    kernel.NewMatrix(p.N+1, nx), y: kernel.NewMatrix(p.N+1, nx),
+		shifted: make([]float64, order),
+	}
+	if order > 0 {
+		f.e = times(blas, kernel.FromDense(form.F), tInv)
+	}
+	f.toYT, f.fromY, f.eT = f.toY.T(), f.fromYT.T(), f.e.T()
+
+	c := coordinates{
+		frame: f, w: f.fromY.ColRange(0, order), e: f.e,
+		g: kernel.FromDense(form.G), gInv: kernel.FromDense(form.GInv), stateScale: kalman.Scale,
+	}
+	if route == lti.DenseB && order > 0 {
+		c.dynamics = &denseInput{newShift(nu, sizes, false), selectRows(kernel.FromDense(form.B), places), kernel.NewMatrix(nu, order)}
+	} else {
+		c.dynamics = newShift(nu, sizes, true)
+	}
+	return newTransformed(p, w, c)
+}
+
+func selectRows(m kernel.Matrix, rows []int) kernel.Matrix {
+	selected := kernel.NewMatrix(len(rows), m.Cols)
+	for i, from := range rows {
+		copy(selected.Row(i), m.Row(from))
+	}
+	return selected
+}
+
+// leftTimes returns blkdiag(t, I) m.
+func leftTimes(blas *kernel.BLAS, t, m kernel.Matrix) kernel.Matrix {
+	product := m.Clone()
+	blas.Gemm(kernel.NoTrans, 1, t, m.RowRange(0, t.Rows), kernel.None, product.RowRange(0, t.Rows))
+	return product
+}
+
+// simulate is lines 2 to 5 and 7, with the offsets of line 10.
+func (f *brunovsky) simulate(blas *kernel.BLAS, p *ocp.Problem, t stagecost.Trajectory) {
+	assignVector(f.given.Row(0), p.X0)
+	known := 1
+	for ; p.Offset != nil && known <= p.N; known++ {
+		copy(f.given.Row(known), stagecost.Row(p.Offset, known-1))
+	}
+	blas.Gemm(kernel.NoTrans, 1, f.given.RowRange(0, known), f.toYT, kernel.None, f.y.RowRange(0, known))
+	f.y.RowRange(known, p.N+1).Zero()
+	for k := range p.N {
+		y, next := f.y.Row(k), f.y.Row(k+1)
+		f.chains.Step(blas, y, f.shifted)
+		kernel.Axpy(1, f.shifted, next)
+		blas.Gemv(kernel.NoTrans, 1, f.coupling, y[f.order:], next)
+	}
+	blas.Gemm(kernel.NoTrans, 1, f.y, f.fromYT, kernel.None, t.X)
+	blas.Gemm(kernel.NoTrans, 1, f.y.Slice(0, 0, p.N, f.order), f.eT, kernel.None, t.U)
+}
+
+func (f *brunovsky) multipliers(blas *kernel.BLAS, g stagecost.Trajectory, lambda kernel.Matrix) {
+	horizon := g.U.Rows
+	blas.Gemm(kernel.NoTrans, 1, g.X, f.fromY, kernel.None, f.y)
+	z := f.y.Slice(0, 0, horizon, f.order)
+	blas.Gemm(kernel.NoTrans, 1, g.U, f.e, z, z)
+	for k := horizon - 1; k >= 0; k-- {
+		y, next := f.y.Row(k), f.y.Row(k+1)
+		f.chains.AddAdjoint(blas, next, y)
+		blas.Gemv(kernel.Trans, 1, f.coupling, next, y[f.order:])
+	}
+	blas.Gemm(kernel.NoTrans, 1, f.y, f.toY, kernel.None, lambda)
+}

@@ -1,0 +1,35 @@
+package solvers
+
+import "github.com/riccati-bench/riccati/internal/kernel"
+
+// gain is a stage of Algorithm 1 with its inputs eliminated. It enters as the
+// n_u rows [R_e, S + B'PA], and is factored into [U Z], where U'U = R_e. Then
+// K = -U⁻¹Z and K'R_e K = Z'Z.
+type gain struct{ kernel.Matrix }
+
+func (g gain) factor(blas *kernel.BLAS, stage int) error {
+	if blas.Potrf(g.Matrix) < g.Rows {
+		return factorError(inputHessian, stage, g.Matrix)
+	}
+	return nil
+}
+
+func (g gain) z() kernel.Matrix { return g.ColRange(g.Rows, g.Cols) }
+
+// eliminate is lines 6 and 7. It takes h = [r + B't, q + A't], where
+// t = P b + p, and leaves [y, p_k], where k_k = -U⁻¹y.
+func (g gain) eliminate(blas *kernel.BLAS, h []float64) {
+	y := h[:g.Rows]
+	blas.Trsv(kernel.Trans, g.Matrix, y)
+	blas.Gemv(kernel.Trans, -1, g.z(), y, h[g.Rows:])
+}
+
+// apply is line 10's u = K x + k, on the stage vector ux = [u x].
+func (g gain) apply(blas *kernel.BLAS, y, ux []float64) {
+	u := ux[:g.Rows]
+	for i := range u {
+		u[i] = -y[i]
+	}
+	blas.Gemv(kernel.NoTrans, -1, g.z(), ux[g.Rows:], u)
+	blas.Trsv(kernel.NoTrans, g.Matrix, u)
+}

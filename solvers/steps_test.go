@@ -1,0 +1,184 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/generators"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+func TestThreadsChangeNoBit(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	for _, cost := range generators.Costs() {
+		p := generate(t, generators.Spec{Cost: cost, States: 150, Inputs: 15, Horizon: 45, Seed: 1})
+		if testing.Short() {
+			p = generate(t, generators.Spec{Cost: cost, States: 150, Inputs: 15, Horizon: 3, Seed: 1})
+		}
+		for _, v := range variants {
+			got := factorAndSolve(t, prepare(t, v.name, Options{Threads: 3}, p), p)
+			agree(t, cost+" "+v.name, got, solveWith(t, v.name, p), 0)
+		}
+	}
+}
+
+func TestStepsAfterPrepareDoNotAllocate(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for seed := range uint64(12) {
+		spec := generators.Spec{Cost: generators.Costs()[seed%3], States: 11, Inputs: 3, Horizon: 4, Seed: seed}
+		if seed == 0 {
+			spec.States, spec.Inputs = 150, 15 // enough for threads
+		}
+		p := generate(t, spec)
+		addOptions(p, rng)
+		sol := ocp.NewSolution(p)
+		for _, name := range Names() {
+			s := prepare(t, name, Options{Threads: 2}, p)
+			allocations := testing.AllocsPerRun(3, func() {
+				if s.Factor(p) != nil || s.Refactor(p) != nil || s.Solve(p, sol) != nil {
+					t.Fatalf("%s failed", name)
+				}
+			})
+			if allocations > 0 {
+				t.Errorf("%s allocates %v times on %+v", name, allocations, spec)
+			}
+		}
+	}
+}
+
+func TestNothingStaleSurvivesAChange(t *testing.T) {
+	for _, name := range Names() {
+		rng := rand.New(rand.NewPCG(5, 5))
+		p := generate(t, generators.Spec{States: 7, Inputs: 3, Horizon: 5, Seed: 1})
+		p.Penalty = &ocp.Penalty{U: randomMatrix(5, 3, rng.Float64), X: randomMatrix(6, 7, rng.Float64)}
+		s := prepare(t, name, Options{}, p)
+		sol := factorAndSolve(t, s, p)
+		nothing := func(*ocp.Problem) error { return nil }
+		for _, change := range []struct {
+			name string
+			make func()
+			step func(*ocp.Problem) error
+		}{
+			{"x0", func() { p.X0.SetVec(0, 9) }, nothing},
+			{"q", func() { p.LinearX.Set(2, 1, 9) }, nothing},
+			{"no b", func() { p.Offset = nil }, nothing},
+			{"xref", func() { p.XRef = randomMatrix(1, 7, rng.NormFloat64) }, nothing},
+			{"Penalty", func() { p.Penalty.U.Set(1, 1, 50); p.Penalty.X = nil }, s.Refactor},
+			{"Q", func() { p.Q[2].(*mat.SymDense).SetSym(3, 3, 50) }, s.Factor},
+			{"constant weights", func() { p.Q, p.R, p.S = p.Q[:1], p.R[:1], nil }, s.Factor},
+			{"diagonal QN", func() { p.QN = mat.NewDiagDense(7, []float64{1, 2, 3, 4, 5, 6, 7}) }, s.Factor},
+			{"no Penalty", func() { p.Penalty = nil }, s.Refactor},
+		} {
+			change.make()
+			if err := errors.Join(change.step(p), s.Solve(p, sol)); err != nil {
+				t.Fatal(err)
+			}
+			agree(t, name+" after "+change.name, sol, denseSolve(t, p), 1e-9)
+		}
+	}
+}
+
+func TestMisuseIsAnError(t *testing.T) {
+	spec := generators.Spec{Cost: "constant", States: 4, Inputs: 2, Horizon: 3, Seed: 1}
+	for want, misuse := range map[string]func(s Solver, p *ocp.Problem) error{
+		"call Factor first": func(s Solver, p *ocp.Problem) error { return s.Solve(p, ocp.NewSolution(p)) },
+		"A has changed":     func(s Solver, p *ocp.Problem) error { p.A.Set(0, 0, 7); return s.Factor(p) },
+		"dimensions": func(s Solver, p *ocp.Problem) error {
+			return s.Factor(generate(t, generators.Spec{States: 5, Inputs: 2, Horizon: 3}))
+		},
+		"now vary":         func(s Solver, p *ocp.Problem) error { p.Q = append(p.Q, p.Q[0], p.Q[0]); return s.Factor(p) },
+		"gained a Penalty": func(s Solver, p *ocp.Problem) error { p.Penalty = &ocp.Penalty{}; return s.Factor(p) },
+		"ocp.NewSolution":  func(s Solver, p *ocp.Problem) error { return errors.Join(s.Factor(p), s.Solve(p, &ocp.Solution{})) },
+		"call Prepare first": func(s Solver, p *ocp.Problem) error {
+			return errors.Join(s.Prepare(&ocp.Problem{}), s.Factor(p))
+		},
+	} {
+		p := generate(t, spec)
+		if err := misuse(prepare(t, "sqrt", Options{}, p), p); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+	for _, options := range []Options{{Threads: -1}, {Route: "jordan"}, {RankTolerance: math.NaN()}, {Factorizations: -1}} {
+		if _, err := New("brunovsky", options); err == nil {
+			t.Errorf("%+v was accepted", options)
+		}
+	}
+	if _, err := New("brunovski", Options{}); err == nil || !strings.Contains(err.Error(), "brunovsky") {
+		t.Errorf("got %v, want the valid names", err)
+	}
+}
+
+func TestFailedFactorizationNamesMatrixAndStage(t *testing.T) {
+	for _, name := range Names() {
+		p := generate(t, generators.Spec{States: 4, Inputs: 2, Horizon: 5, Seed: 1})
+		s := prepare(t, name, Options{}, p)
+		for _, weight := range []float64{-1e6, math.NaN()} {
+			p.R[3] = mat.NewDiagDense(2, []float64{1, weight})
+			want := FactorError{3, inputHessian, math.IsNaN(weight)}
+			if got := new(FactorError); !errors.As(s.Factor(p), &got) || *got != want {
+				t.Errorf("%s: got %v, want %v", name, got, &want)
+			}
+			if s.Solve(p, ocp.NewSolution(p)) == nil {
+				t.Errorf("%s solved after a failed factorization", name)
+			}
+		}
+		p.R[3] = p.R[2]
+		agree(t, name+" after a failure", factorAndSolve(t, s, p), denseSolve(t, p), 1e-9)
+	}
+}
+
+func TestSqrtSaysThatItNeedsASemidefiniteCostToGo(t *testing.T) {
+	p := generate(t, generators.Spec{States: 4, Inputs: 2, Horizon: 5, Seed: 1})
+	p.QN = mat.NewDiagDense(4, []float64{1, 1, -0.01, 1})
+	agree(t, "classical", solveWith(t, "classical", p), denseSolve(t, p), 1e-10)
+	got := new(FactorError)
+	if !errors.As(prepare(t, "sqrt", Options{}, p).Factor(p), &got) || *got != (FactorError{Stage: 5, Matrix: costToGo}) {
+		t.Errorf("got %v, want P at stage 5", got)
+	}
+}
+
+func TestStageFlopsAreThoseOfTableOne(t *testing.T) {
+	const n, m = 60.0, 12.0
+	for name, c := range map[string][3]float64{
+		"classical": {4, 6, 3}, "symmetric": {3, 5, 3}, "sqrt": {7.0 / 3, 4, 2}, "brunovsky": {0, 1, 1},
+	} {
+		var flops [2]float64
+		for i := range flops {
+			p := generate(t, generators.Spec{States: n, Inputs: m, Horizon: 2 + i, Seed: 1})
+			s := prepare(t, name, Options{}, p)
+			if err := s.Factor(p); err != nil {
+				t.Fatal(err)
+			}
+			flops[i] = s.Profile().Recursion.Flops
+		}
+		if got, want := flops[1]-flops[0], c[0]*n*n*n+c[1]*n*n*m+c[2]*n*m*m+m*m*m/3; math.Abs(got-want) > 1e-6 {
+			t.Errorf("%s takes %v flops a stage, want %v", name, got, want)
+		}
+	}
+}
+
+func TestAutoWeighsSetUpAndConditioning(t *testing.T) {
+	for _, c := range []struct {
+		plant, cost    string
+		factorizations int
+		want           string
+	}{
+		{"gaussian", "dense-varying", 1, "sqrt"},
+		{"gaussian", "constant", 100, "brunovsky"},
+		{"mass-spring", "constant", 1, "sqrt"},
+		{"mass-spring", "constant", 100, "input-normal"},
+	} {
+		p := generate(t, generators.Spec{Plant: c.plant, Cost: c.cost, States: 160, Inputs: 8, Horizon: 30, Seed: 1})
+		options := Options{Factorizations: c.factorizations}
+		choice, err := Choose(p, options)
+		if ran := prepare(t, "auto", options, p).Name(); err != nil || choice.Name != c.want || ran != c.want {
+			t.Errorf("%+v: chose %+v, %v, and ran %s", c, choice, err, ran)
+		}
+	}
+}

@@ -1,0 +1,83 @@
+package solvers
+
+import (
+	"time"
+
+	"github.com/riccati-bench/riccati/internal/kernel"
+	"github.com/riccati-bench/riccati/internal/team"
+)
+
+// workers holds a solver's threads, and accounts for their time and flops.
+type workers struct {
+	// blas serves the serial parts, and shares out large products by itself.
+	blas kernel.BLAS
+	// each serves the loops over the stages.
+	each []worker
+	loop loop
+
+	profile Profile
+	epoch   time.Time
+	mark    time.Duration
+}
+
+type worker struct {
+	index int
+	blas  kernel.BLAS
+	_     [64]byte // keeps the flop counters on separate cache lines
+}
+
+// stageWork does the stages from ≤ k < to.
+type stageWork func(w *worker, from, to int)
+
+type loop struct {
+	each          []worker
+	work          stageWork
+	stages, chunk int
+}
+
+func (l *loop) Do(worker, index int) {
+	l.work(&l.each[worker], index*l.chunk, min((index+1)*l.chunk, l.stages))
+}
+
+func newWorkers(threads int) *workers {
+	w := &workers{blas: kernel.BLAS{Team: team.New(threads)}, epoch: time.Now()}
+	w.each = make([]worker, w.blas.Team.Size())
+	for i := range w.each {
+		w.each[i].index = i
+	}
+	return w
+}
+
+// parallelFlops is the size of the smallest loop that is worth waking threads for.
+const parallelFlops = 4e6
+
+// inParallel runs work on all the stages, chunk at a time, if they take enough
+// flops to gain from it.
+func (w *workers) inParallel(stages, chunk int, flops float64, work stageWork) {
+	if len(w.each) == 1 || flops < parallelFlops {
+		work(&w.each[0], 0, stages)
+		return
+	}
+	w.loop = loop{w.each, work, stages, chunk}
+	w.blas.Team.Run((stages+chunk-1)/chunk, &w.loop)
+}
+
+func (w *workers) start() { w.mark = time.Since(w.epoch) }
+
+// charge adds to a phase all that was done since start or the last charge.
+func (w *workers) charge(phase *Phase) {
+	now := time.Since(w.epoch)
+	phase.Time += now - w.mark
+	w.mark = now
+	phase.Flops += w.blas.Flops
+	w.blas.Flops = 0
+	for i := range w.each {
+		phase.Flops += w.each[i].blas.Flops
+		w.each[i].blas.Flops = 0
+	}
+}
+
+func (w *workers) resetProfile() {
+	w.charge(&w.profile.Transform)
+	w.profile = Profile{}
+}
