@@ -68,21 +68,29 @@ func Decompose(a, b *mat.Dense, tolerance float64) (*Kalman, error) {
 	if err != nil || k.clearCut() {
 		return k, err
 	}
-	// The units may have swayed a decision. Intrinsic ones have the last word,
-	// but give a worse T, so they are used only if they decide otherwise.
+	// The given units may have swayed a decision. Intrinsic ones give a worse T,
+	// so they are used only if they decide otherwise, and better.
 	if states, inputs = balance.Intrinsic(a, b); !slices.Equal(states, k.Scale) {
-		if other, err := decomposeIn(states, inputs, a, b, tolerance); err == nil && !slices.Equal(other.Indices, k.Indices) {
+		if other, err := decomposeIn(states, inputs, a, b, tolerance); err == nil && other.overrules(k) {
 			return other, nil
 		}
 	}
 	return k, nil
 }
 
-// clearCut reports whether only exact zeros were dropped, and nothing kept was near the tolerance.
+// clearCut reports whether only rounding errors were dropped, and nothing kept was small.
 func (k *Kalman) clearCut() bool {
+	const rounding, small = 1e-14, 1e-3
 	return !slices.ContainsFunc(k.Decisions, func(d RankDecision) bool {
-		return d.Dropped > 0 || d.Rank > 0 && d.Kept*d.Kept < k.Tolerance
+		return d.Dropped > rounding || d.Rank > 0 && d.Kept < small
 	})
+}
+
+// overrules reports whether k reaches as many states as other, and either some
+// of them sooner, or in another way that leaves no doubt.
+func (k *Kalman) overrules(other *Kalman) bool {
+	sooner := slices.CompareFunc(k.levels, other.levels, func(a, b level) int { return a.size - b.size })
+	return k.Order >= other.Order && (sooner > 0 || sooner < 0 && k.clearCut())
 }
 
 func decomposeIn(states, inputs []float64, a, b *mat.Dense, tolerance float64) (*Kalman, error) {

@@ -66,6 +66,7 @@ func TestPrescribedStructureIsFoundAtFullSize(t *testing.T) {
 		generated(t, generators.Spec{Plant: "uncontrollable", States: 200, Inputs: 10}, slices.Repeat([]int{10}, 10)...),
 		generated(t, generators.Spec{Plant: "uncontrollable", States: 100, Inputs: 1, Uncontrollable: 0.25}, 75),
 		generated(t, generators.Spec{Plant: "uncontrollable", States: 9, Inputs: 2, Uncontrollable: 1}),
+		generated(t, generators.Spec{Plant: "platoon", States: 76, Inputs: 10}, 8, 8, 8, 8, 8, 8, 8, 8, 6, 6),
 		generated(t, generators.Spec{Plant: "indices", States: 124, Inputs: 4}, 49, 37, 25, 13),
 	} {
 		if got := p.decompose(t).Indices; !slices.Equal(got, p.indices) {
