@@ -1,0 +1,79 @@
+// Package refine improves a solver's answer by iterative refinement in the
+// problem's own coordinates, and says how far the result can be trusted. A step
+// takes O(N n²) time and reuses the factorization.
+package refine
+
+import (
+	"math"
+
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/solvers"
+)
+
+const (
+	// maxSteps takes a solver that gains a digit a step from no digits to all.
+	maxSteps = 20
+	// settled is the residual and error below which another step is not worth its time.
+	settled = 1e-12
+)
+
+// Report describes a refined solution.
+type Report struct {
+	// Steps is the number of corrections that were solved for, at least 1.
+	Steps int
+	// Residual is ocp.Residual of the solution.
+	Residual float64
+	// Error estimates max|u - u*| / max|u*| by the size of the last correction.
+	// On a nearly singular problem it stays large though Residual is small.
+	Error float64
+}
+
+// Refiner holds the workspace of refinement. It is not safe for concurrent use.
+type Refiner struct {
+	defects *Defects
+	step    *ocp.Solution
+	checker *ocp.Checker
+}
+
+// New returns a Refiner for problems with the dimensions, C and D of p, which must be valid.
+func New(p *ocp.Problem) *Refiner {
+	return &Refiner{NewDefects(p), ocp.NewSolution(p), ocp.NewChecker(p)}
+}
+
+// Solve solves p with s, which has factored it, and refines dst while that
+// helps. The error is the solver's own or an *OverflowError; it is for the caller to judge the
+// Report, whose figures are +Inf rather than NaN. Solve allocates nothing.
+func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Report, error) {
+	report := Report{Residual: math.Inf(1), Error: math.Inf(1)}
+	if err := s.Solve(p, dst); err != nil {
+		return report, err
+	}
+	if err := Overflow(dst); err != nil {
+		return report, err
+	}
+	r.defects.Load(p)
+	negligible := NegligibleInput(p)
+	previous := [2]float64{math.Inf(1), math.Inf(1)}
+	for {
+		r.defects.Measure(p, dst)
+		if err := s.Solve(r.defects.StepProblem(p), r.step); err != nil {
+			return report, err
+		}
+		report.Steps++
+		size := Peak(r.step.U)
+		report.Error = Relative(size, Peak(dst.U)+negligible)
+		// The first correction may exceed the second's bound for it, since the
+		// errors in x and λ feed that in u; so progress is judged over two steps.
+		stalled := !(size < previous[0]/4) || report.Steps == maxSteps
+		if size < previous[0] {
+			Advance(dst, 1, r.step)
+		}
+		previous = [2]float64{previous[1], size}
+		if stalled || report.Error <= settled {
+			report.Residual = r.checker.Residual(p, dst)
+			if stalled || report.Residual <= settled {
+				return report, nil
+			}
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package ipm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/stagecost"
+	"github.com/riccati-bench/riccati/ocp"
+)
+
+// noise is the relative size of what rounding leaves in a refined value.
+const noise = 1e-15
+
+// inequality is sign·y ≤ limit, where y is one input, state or row at one stage.
+// Equal lower and upper bounds are one equality, whose multiplier has any sign.
+type inequality struct {
+	index       int // of y in a field
+	stage       int
+	channel     int // which y: the inputs come first, then the states, then the rows
+	sign, limit float64
+	equality    bool
+
+	slack, dual         float64
+	slackStep, dualStep float64
+	// The linearised conditions give dualStep = weight·(sign·Δy + shift).
+	weight, shift float64
+	active        bool
+}
+
+func (c *inequality) violation(at *point) float64 { return c.sign*at.all[c.index] - c.limit }
+
+// collect lists the inequalities of p.
+func (w *workspace) collect(p *ocp.Problem, tolerance float64) error {
+	w.inequalities = w.inequalities[:0]
+	states, rows := w.horizon*w.nu, w.horizon*w.nu+(w.horizon+1)*w.nx
+	for k := range w.horizon {
+		for j := range w.nu {
+			w.addInterval(inequality{index: k*w.nu + j, stage: k, channel: j}, p.UMin, p.UMax, j)
+		}
+		for i := 0; w.stateWeights && i < w.nx; i++ {
+			w.addInterval(inequality{index: states + (k+1)*w.nx + i, stage: k + 1, channel: w.nu + i}, p.XMin, p.XMax, i)
+		}
+		for i := range w.rows {
+			row := inequality{index: rows + k*w.rows + i, stage: k, channel: w.nu + w.nx + i, sign: 1}
+			if k > 0 || floats.Norm(stagecost.Row(p.D, i), 1) > 0 {
+				w.addInterval(row, nil, p.Limit, i)
+			} else if violatedAtStart(p, i, tolerance) {
+				return w.infeasible(&row)
+			}
+		}
+	}
+	return nil
+}
+
+func (w *workspace) addInterval(c inequality, lower, upper *mat.VecDense, i int) {
+	hasLower, hasUpper := hasBound(lower, i), hasBound(upper, i)
+	c.equality = hasLower && hasUpper && lower.AtVec(i) == upper.AtVec(i)
+	if hasUpper {
+		c.sign, c.limit = 1, upper.AtVec(i)
+		w.inequalities = append(w.inequalities, c)
+	}
+	if hasLower && !c.equality {
+		c.sign, c.limit = -1, -lower.AtVec(i)
+		w.inequalities = append(w.inequalities, c)
+	}
+}
+
+func hasBound(bound *mat.VecDense, i int) bool { return bound != nil && ocp.IsBound(bound.AtVec(i)) }
+
+// violatedAtStart tests a row without inputs at stage 0, where x0 alone decides it.
+func violatedAtStart(p *ocp.Problem, row int, tolerance float64) bool {
+	if !hasBound(p.Limit, row) {
+		return false
+	}
+	excess, terms := -p.Limit.AtVec(row), math.Abs(p.Limit.AtVec(row))
+	for i, c := range stagecost.Row(p.C, row) {
+		excess += c * p.X0.AtVec(i)
+		terms += math.Abs(c * p.X0.AtVec(i))
+	}
+	return excess > tolerance*terms
+}
+
+// pathMultipliers returns the multipliers of the iterate.
+func (w *workspace) pathMultipliers() *field {
+	clear(w.multipliers.all)
+	for i := range w.inequalities {
+		c := &w.inequalities[i]
+		w.multipliers.all[c.index] += c.sign * c.dual
+	}
+	return w.multipliers
+}
+
+// feasible reports whether a point violates no inequality by more than rounding.
+func (w *workspace) feasible(at *point) bool {
+	for i := range w.inequalities {
+		if c := &w.inequalities[i]; c.violation(at) > setTolerance*w.sizes[c.channel] {
+			return false
+		}
+	}
+	return true
+}
