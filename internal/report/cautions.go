@@ -1,0 +1,75 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/riccati-bench/riccati/internal/cells"
+	"github.com/riccati-bench/riccati/internal/document"
+	"github.com/riccati-bench/riccati/runner"
+)
+
+const mostExamples = 3
+
+// Cautions says, in plain text, what limits the trust in a run's numbers.
+func Cautions(r *runner.Results) []string {
+	var cautions []string
+	if len(r.Missing) > 0 {
+		var examples []string
+		for _, key := range r.Missing[:min(len(r.Missing), mostExamples)] {
+			examples = append(examples, key.String())
+		}
+		cautions = append(cautions, fmt.Sprintf("The run is partial: %d of %d cells are missing, beginning with %s.",
+			len(r.Missing), len(r.Missing)+len(r.Cells), strings.Join(examples, "; ")))
+	}
+	for _, warning := range r.Warnings {
+		cautions = append(cautions, "Warning: "+warning+".")
+	}
+	for _, kind := range []struct {
+		text    string
+		applies func(*runner.Cell) bool
+	}{
+		{"Failed, so without a time", func(c *runner.Cell) bool { return c.Status == runner.Failed }},
+		{"Inaccurate, so left out of every comparison of speed", func(c *runner.Cell) bool { return c.Status == runner.Inaccurate }},
+		{"Oversubscribed, with more threads than cores, so no measure of scaling", func(c *runner.Cell) bool { return c.Oversubscribed }},
+		{"Noisy, with an interquartile range over a fifth of the median", func(c *runner.Cell) bool { return c.Noisy }},
+		{"Too few samples for a confidence interval", func(c *runner.Cell) bool { return len(c.Samples) > 0 && !(c.Median.Low > 0) }},
+	} {
+		if count := len(cells.Of(r.Cells).Where(kind.applies)); count > 0 {
+			cautions = append(cautions, fmt.Sprintf("%s: %d of %s.", kind.text, count, document.Count(len(r.Cells), "cell")))
+		}
+	}
+	return cautions
+}
+
+// Machines describes, in Markdown, each environment that measured some of the cells.
+func Machines(all cells.Set) []string {
+	var lines []string
+	for _, g := range all.Split(cells.Environment) {
+		p := g.Set[0].Provenance
+		cores, libraries, started := map[int]bool{}, map[string]string{}, p.Started
+		for _, c := range g.Set {
+			cores[c.Provenance.Cores] = true
+			maps.Copy(libraries, c.Provenance.Libraries)
+			if c.Provenance.Started.Before(started) {
+				started = c.Provenance.Started
+			}
+		}
+		var counts []string
+		for _, count := range slices.Sorted(maps.Keys(cores)) {
+			counts = append(counts, document.Count(count, "core"))
+		}
+		line := fmt.Sprintf("%s, %s, %s kernels, %s on %s/%s, build %s", p.CPU, document.Join(counts, "or"), p.Kernel, p.GoVersion, p.OS, p.Arch, p.Build)
+		if p.Commit != "" {
+			line += " of commit " + p.Commit
+		}
+		line += ", " + started.UTC().Format("2 January 2006") + "."
+		for _, name := range slices.Sorted(maps.Keys(libraries)) {
+			line += fmt.Sprintf(" Peer %s: %s.", name, libraries[name])
+		}
+		lines = append(lines, document.Text(line))
+	}
+	return lines
+}

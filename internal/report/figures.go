@@ -1,0 +1,140 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/riccati-bench/riccati/internal/cells"
+	"github.com/riccati-bench/riccati/internal/chart"
+	"github.com/riccati-bench/riccati/internal/document"
+	"github.com/riccati-bench/riccati/runner"
+)
+
+const mostPanels = 12
+
+// settingAxes are all axes but the variant, which makes the curves of a panel,
+// and the seed, over which they are pooled.
+var settingAxes = []cells.Axis{
+	cells.Environment, cells.Plant, cells.Indices, cells.Cost, cells.Constraints, cells.Radius, cells.Uncontrollable,
+	cells.States, cells.Inputs, cells.Horizon, cells.Threads,
+}
+
+// numericAxes are those that a figure can run along, the most wanted first.
+var numericAxes = []cells.Axis{cells.States, cells.Inputs, cells.Horizon, cells.Threads, cells.Uncontrollable, cells.Radius}
+
+// facets is the choice of a figure's panels.
+type facets struct {
+	groups  []cells.Group
+	setting string // what all panels have in common
+	omitted int    // settings that did not fit
+}
+
+// newFacets makes a panel for each setting of the axes other than the given
+// ones, along each of which a panel must vary. If that is too many, it holds
+// numeric axes at their largest value, and then leaves out the last panels.
+func newFacets(all cells.Set, limit int, along ...cells.Axis) facets {
+	others := slices.DeleteFunc(slices.Clone(settingAxes), func(a cells.Axis) bool {
+		return slices.ContainsFunc(along, func(b cells.Axis) bool { return a.Name == b.Name })
+	})
+	groups := slices.DeleteFunc(all.Split(others...), func(g cells.Group) bool {
+		return slices.ContainsFunc(along, func(a cells.Axis) bool { return !g.Varies(a) })
+	})
+	total := len(groups)
+	shown := func() (s cells.Set) {
+		for _, g := range groups[:min(len(groups), limit)] {
+			s = append(s, g.Set...)
+		}
+		return s
+	}
+	for _, axis := range slices.Backward(others) {
+		if axis.Number != nil && len(groups) > limit {
+			largest := 0.0
+			for _, g := range groups {
+				largest = max(largest, axis.Number(g.Set[0]))
+			}
+			groups = slices.DeleteFunc(groups, func(g cells.Group) bool {
+				return axis.Text(g.Set[0]) != "" && axis.Number(g.Set[0]) != largest
+			})
+		}
+	}
+	s := shown()
+	f := facets{groups: s.Split(varying(s, others)...)}
+	// The report names a single environment once, above the figures.
+	if !all.Varies(cells.Environment) {
+		others = others[1:]
+	}
+	f.setting, f.omitted = s.Describe(others...), total-len(f.groups)
+	return f
+}
+
+func varying(s cells.Set, axes []cells.Axis) []cells.Axis {
+	return slices.DeleteFunc(slices.Clone(axes), func(a cells.Axis) bool { return !s.Varies(a) })
+}
+
+func (f facets) figure(name, caption string, panels []chart.Panel) document.Figure {
+	if f.omitted > 0 {
+		caption += fmt.Sprintf(" Not drawn, but in summary.csv: %s.", document.Count(f.omitted, "further setting"))
+	}
+	return document.Figure{Name: name, Caption: caption, Chart: chart.Figure{Title: f.setting, Panels: panels, ShareY: true}}
+}
+
+// baseline is the variant that speed-ups refer to: the paper's, if it ran.
+func baseline(all cells.Set) string {
+	variants := all.Split(cells.Variant)
+	if i := slices.IndexFunc(variants, func(g cells.Group) bool { return g.Label() == "classical" }); i >= 0 {
+		return variants[i].Label()
+	}
+	return variants[0].Label()
+}
+
+func sweepFigures(all cells.Set) []document.Figure {
+	var figures []document.Figure
+	for _, x := range numericAxes {
+		f := newFacets(all, mostPanels, x)
+		if len(f.groups) == 0 {
+			continue
+		}
+		first := len(figures) == 0
+		figures = append(figures, f.figure("time-"+x.Name, "Median time against "+x.Label+", with 95% confidence bands.",
+			Panels(f.groups, func(g cells.Group) chart.Curves { return TimePanel(g, x) })))
+		if first {
+			figures = append(figures, companions(all, f, x)...)
+		}
+	}
+	if f := newFacets(all, mostPanels, cells.States, cells.Inputs); all.Varies(cells.Variant) {
+		figures = append(figures, f.figure("fastest", "The fastest accurate solver, and its lead over the next.", Panels(f.groups, WinnerPanel)))
+	}
+	f := newFacets(all, 4)
+	if len(figures) == 0 {
+		f = newFacets(all, mostPanels)
+	}
+	phases := f.figure("phases", "Median time, divided among the phases of the solve.",
+		Panels(f.groups, func(g cells.Group) chart.Bars { return PhasePanel(g, cells.Variant) }))
+	phases.Chart.Columns, phases.Chart.Aspect = 2, 0.1
+	return append(figures, phases)
+}
+
+// companions show, along the first axis that varies, what is not a time.
+func companions(all cells.Set, f facets, x cells.Axis) []document.Figure {
+	var figures []document.Figure
+	if base := baseline(all); all.Varies(cells.Variant) {
+		figures = append(figures, f.figure("speedup-"+x.Name,
+			"The time of "+document.Text(base)+" divided by each solver's. There is a gap where either has no accurate answer.",
+			Panels(f.groups, func(g cells.Group) chart.Curves { return SpeedupPanel(g, x, base) })))
+	}
+	figures = append(figures, f.figure("residual-"+x.Name, "The KKT residual in the problem's own coordinates, on the worst seed.",
+		Panels(f.groups, func(g cells.Group) chart.Curves {
+			panel := Curves(g, x, chart.Axis{Label: "KKT residual", Log: true}, Worst(func(c *runner.Cell) float64 { return c.Residual }))
+			panel.Rejection = "no answer"
+			return panel
+		})))
+	iterations := func(c *runner.Cell) float64 { return float64(c.Iterations) }
+	constrained := slices.DeleteFunc(slices.Clone(f.groups), func(g cells.Group) bool { return g.Max(iterations) == 0 })
+	return append(figures, f.figure("iterations-"+x.Name, "Iterations of the interior point method.",
+		Panels(constrained, func(g cells.Group) chart.Curves {
+			panel := Curves(g, x, chart.Axis{Label: "iterations", Integer: true, Zero: true}, Pooled(cells.Plain(iterations)))
+			panel.Rejection = strings.Replace(rejection, "time", "count", 1)
+			return panel
+		})))
+}

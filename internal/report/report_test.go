@@ -1,0 +1,117 @@
+package report
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/riccati-bench/riccati/internal/cells"
+	"github.com/riccati-bench/riccati/internal/cells/celltest"
+	"github.com/riccati-bench/riccati/internal/chart"
+	"github.com/riccati-bench/riccati/runner"
+)
+
+// invent makes brunovsky the fastest solver.
+func invent(t *testing.T, e runner.Experiment) *runner.Results {
+	e.Solvers = []string{"classical", "sqrt", "brunovsky"}
+	return &runner.Results{Experiments: []runner.Experiment{e}, Cells: celltest.Invent(t, e, func(k runner.Key) float64 {
+		return map[string]float64{"classical": 4e-3, "sqrt": 2e-3, "brunovsky": 1e-3}[k.Solver]
+	})}
+}
+
+func TestFiguresFollowTheAxesThatVary(t *testing.T) {
+	one := []int{20}
+	for want, e := range map[string]runner.Experiment{
+		"phases":                                {States: one, Seeds: []uint64{1, 2}, Costs: []string{"constant", "dense-varying"}},
+		"time-nx speedup-nx residual-nx phases": {},
+		"time-threads speedup-threads residual-threads phases":               {States: one, Threads: []int{1, 2}},
+		"time-nx speedup-nx residual-nx time-nu time-horizon fastest phases": {Inputs: []int{1, 2}, Horizons: []int{5, 10}},
+		"time-uncontrollable speedup-uncontrollable residual-uncontrollable phases": {
+			States: one, Plants: []string{"gaussian", "uncontrollable"}, Uncontrollable: []float64{0, 0.5}},
+	} {
+		var names []string
+		for _, f := range sweepFigures(cells.Of(invent(t, e).Cells)) {
+			if len(f.Chart.Panels) > 0 {
+				names = append(names, f.Name)
+			}
+		}
+		if got := strings.Join(names, " "); got != want {
+			t.Errorf("figures %s, want %s", got, want)
+		}
+	}
+}
+
+func TestLargeSweepSaysWhatItDoesNotDraw(t *testing.T) {
+	e := runner.Experiment{Inputs: []int{1, 2, 3, 4, 5}, Horizons: []int{5, 10, 20}, Threads: []int{1, 2}}
+	f := sweepFigures(cells.Of(invent(t, e).Cells))[0]
+	if len(f.Chart.Panels) != 5 || !strings.Contains(f.Caption, "25 further settings") || !strings.Contains(f.Chart.Title, "20, 2 threads") {
+		t.Errorf("%d panels, titled %q, with the caption %q", len(f.Chart.Panels), f.Chart.Title, f.Caption)
+	}
+}
+
+func TestInaccurateCellIsNoWin(t *testing.T) {
+	r := invent(t, runner.Experiment{Inputs: []int{1, 2}})
+	for _, c := range cells.Of(r.Cells).Solver("brunovsky") {
+		c.Status, c.Reason = runner.Inaccurate, "residual 0.1"
+	}
+	for _, f := range sweepFigures(cells.Of(r.Cells)) {
+		for _, panel := range f.Chart.Panels {
+			if strings.HasPrefix(f.Name, "residual") || !showsSpeedOf(panel, "brunovsky") {
+				continue
+			}
+			t.Errorf("%s shows the speed of an inaccurate solver", f.Name)
+		}
+	}
+	text := string(sweepDocument(r).Markdown())
+	if strings.Contains(text, "1.00 ms") || !strings.Contains(text, "| brunovsky | inaccurate | residual 0.1 |") || !strings.Contains(text, "| sqrt | 2.00 ms") {
+		t.Errorf("the report misplaces the inaccurate cells:\n%s", text)
+	}
+}
+
+func showsSpeedOf(panel chart.Panel, solver string) (shown bool) {
+	switch panel := panel.(type) {
+	case chart.Curves:
+		for _, series := range panel.Series {
+			for _, pt := range series.Points {
+				shown = shown || series.Name == solver && (!pt.Rejected || !math.IsNaN(pt.Y))
+			}
+		}
+	case chart.Bars:
+		for _, bar := range panel.Bars {
+			shown = shown || bar.Label == solver && len(bar.Values) > 0
+		}
+	case chart.Map:
+		for _, tile := range panel.Tiles {
+			shown = shown || tile.Category == solver
+		}
+	}
+	return shown
+}
+
+func TestMachinesGetPanelsOfTheirOwn(t *testing.T) {
+	r, other := invent(t, runner.Experiment{}), invent(t, runner.Experiment{})
+	other.Cells[0].Provenance.CPU = "other CPU"
+	panels := sweepFigures(cells.Of(append(r.Cells, other.Cells...)))[0].Chart.Panels
+	if len(panels) != 2 || !strings.Contains(panels[1].(chart.Curves).Title, "other CPU") {
+		t.Errorf("panels %+v", panels)
+	}
+}
+
+func TestReportSaysWhatLimitsIt(t *testing.T) {
+	r := invent(t, runner.Experiment{Name: "<b>mine</b>"})
+	if cautions := Cautions(r); len(cautions) > 0 {
+		t.Errorf("a clean run has the cautions %q", cautions)
+	}
+	r.Missing, r.Warnings = []runner.Key{r.Cells[0].Key}, []string{"two builds"}
+	r.Cells[1].Noisy, r.Cells[2].Oversubscribed = true, true
+	r.Cells[3].Status, r.Cells[3].Samples, r.Cells[3].Reason = runner.Failed, nil, "<script>"
+	page, err := sweepDocument(r).HTML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"1 of 10 cells are missing", "two builds", "Noisy", "Oversubscribed", "Failed", "&lt;script&gt;", "&lt;b&gt;mine"} {
+		if !strings.Contains(string(page), want) {
+			t.Errorf("the page does not say %q", want)
+		}
+	}
+}

@@ -1,0 +1,40 @@
+package report
+
+import (
+	"github.com/riccati-bench/riccati/internal/chart"
+	"github.com/riccati-bench/riccati/runner"
+)
+
+var solverStyles = map[string]chart.Style{
+	"classical":    {Color: chart.Red, Marker: chart.Circle},
+	"symmetric":    {Color: chart.Orange, Dash: chart.DashDot, Marker: chart.Triangle},
+	"sqrt":         {Color: chart.Green, Dash: chart.Dashed, Marker: chart.Diamond},
+	"brunovsky":    {Color: chart.Blue, Marker: chart.Square},
+	"input-normal": {Color: chart.Purple, Dash: chart.LongDashed, Marker: chart.Nabla},
+	"auto":         {Color: chart.Sky, Dash: chart.DashDot, Marker: chart.Circle},
+	"hpipm":        {Color: chart.Black, Dash: chart.Dotted, Marker: chart.Pentagon},
+	"openblas":     {Color: chart.Grey, Dash: chart.Dotted, Marker: chart.Triangle},
+}
+
+var routeStyles = map[string]chart.Style{
+	"canonical": {Color: chart.Sky, Dash: chart.Dashed, Marker: chart.Pentagon},
+	"deadbeat":  {Color: chart.Orange, Dash: chart.LongDashed, Marker: chart.Diamond},
+	"dense-b":   {Color: chart.Sky, Dash: chart.Dashed, Marker: chart.Square},
+}
+
+// Style returns a variant's look, which is the same in every figure.
+func Style(k runner.SolverKey) chart.Style {
+	style, known := routeStyles[k.Route]
+	if !known {
+		style, known = solverStyles[k.Solver]
+	}
+	if !known {
+		sum := 0
+		for _, r := range k.Solver {
+			sum += int(r)
+		}
+		style = chart.Nth(sum)
+	}
+	style.Hollow = k.Refine
+	return style
+}
