@@ -9,9 +9,9 @@ import "github.com/riccati-bench/riccati/internal/kernel"
 type Pair struct {
 	nu, order int
 	blocks    []block
-	half      kernel.Matrix // holds the products with one side done
-	vector    []float64
-	window    []float64
+
+	rows, columns  kernel.Matrix // scratch, a window wide
+	vector, window []float64
 }
 
 type block struct {
@@ -33,7 +33,8 @@ func newPair(nu int, sections []*section, gamma float64) *Pair {
 		p.blocks = append(p.blocks, block{p.order, multiplyOut(nu, states, sections[:count], gamma)})
 		p.order, sections = p.order+states, sections[count:]
 	}
-	p.half, p.vector = kernel.NewMatrix(nu+p.order, nu+p.order), make([]float64, nu+p.order)
+	size := nu + p.order
+	p.rows, p.columns, p.vector = kernel.NewMatrix(windowSize(nu), size), kernel.NewMatrix(size, windowSize(nu)), make([]float64, size)
 	return p
 }
 
@@ -90,20 +91,18 @@ func (p *Pair) apply(blas *kernel.BLAS, op kernel.Op, b block) {
 // PullBack replaces P, the leading block of h, with γ²[B̄ Ā]'P[B̄ Ā] in all of h.
 // Both are upper triangles. It takes about 8 n_x² n_u flops.
 //
-// Each block multiplies the columns of its window, down to the diagonal, into
-// half, and then the rows of its window, from the diagonal on, back into h. Only
-// the carry, which the next window shares, has to be copied across.
+// Each block multiplies the columns of its window, down to the diagonal, and then
+// the rows of its window, from the diagonal on.
 func (p *Pair) PullBack(blas *kernel.BLAS, h kernel.Matrix) {
-	size, nu := h.Rows, p.nu
+	size := h.Rows
 	h.ColRange(p.order, size).Zero()
 	for i := len(p.blocks) - 1; i >= 0; i-- {
 		g, start := p.blocks[i].g, p.blocks[i].start
 		width := g.Rows
-		end := start + width
 		kernel.Mirror(h.Slice(start, start, width, width))
-		blas.Gemm(kernel.NoTrans, 1, h.Slice(0, start, end, width), g, kernel.None, p.half.Slice(0, start, end, width))
-		kernel.Copy(h.Slice(0, start, start, nu), p.half.Slice(0, start, start, nu))
-		kernel.Copy(p.half.Slice(end-nu, end, nu, size-end), h.Slice(end-nu, end, nu, size-end))
-		blas.Gemmt(kernel.Trans, 1, g, p.half.Slice(start, start, width, size-start), kernel.None, h.Slice(start, start, width, size-start))
+		blas.GemmInPlace(h.Slice(0, start, start+width, width), g, p.columns)
+		rows, before := h.Slice(start, start, width, size-start), p.rows.Slice(0, 0, width, size-start)
+		kernel.Copy(before, rows)
+		blas.Gemmt(kernel.Trans, 1, g, before, kernel.None, rows)
 	}
 }

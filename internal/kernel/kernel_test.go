@@ -137,6 +137,11 @@ func TestProducts(t *testing.T) {
 			blas.Gemm(Trans, -0.5, at, b, c, c)
 			f.equal("Gemm in place", c, want, full)
 
+			square := f.matrix(n, n)
+			want = reference(None, 1, c.Dense(), square.Dense())
+			blas.GemmInPlace(c, square, d)
+			f.equal("GemmInPlace", c, want, full)
+
 			u := setBelowDiagonal(f.matrix(m, m), 0)
 			blas.Trmm(NoTrans, u, c, None, d)
 			f.equal("Trmm", d, reference(None, 1, u.Dense(), c.Dense()), full)

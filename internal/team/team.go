@@ -33,6 +33,8 @@ type helper struct {
 // takes longer than many loops, and this spans the serial part of a stage.
 const patience = 200 * time.Microsecond
 
+const pollsPerYield = 1 << 13
+
 // New returns a team of at most the given size. Polling helpers would starve
 // each other, so it is never larger than GOMAXPROCS.
 func New(size int) *Team {
@@ -75,15 +77,12 @@ func (t *Team) Run(count int, job Job) {
 	for i := range min(len(t.helpers), count-1) {
 		if h := &t.helpers[i]; h.asleep.Load() && h.asleep.Swap(false) {
 			h.wake <- struct{}{}
-			// A woken goroutine waits for its waker's thread before another
-			// thread may steal it.
-			runtime.Gosched()
 		}
 	}
 	t.work(0)
 	for polls := 1; t.pending.Load() > 0; polls++ {
-		if polls%(1<<14) == 0 {
-			runtime.Gosched()
+		if polls%pollsPerYield == 0 {
+			yield()
 		}
 	}
 	t.job = nil
@@ -110,8 +109,8 @@ func (b *board) serve(i int) {
 }
 
 func (b *board) awaitWork() bool {
-	for start := time.Now(); time.Since(start) < patience; {
-		for range 256 {
+	for start := time.Now(); time.Since(start) < patience; yield() {
+		for range pollsPerYield {
 			if b.left.Load() > 0 {
 				return true
 			}
