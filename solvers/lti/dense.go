@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
@@ -117,14 +118,7 @@ func rowNorms(m kernel.Matrix) []float64 {
 }
 
 func finite(matrices ...kernel.Matrix) bool {
-	for _, m := range matrices {
-		for i := range m.Rows {
-			if !(floats.Norm(m.Row(i), 1) <= math.MaxFloat64) {
-				return false
-			}
-		}
-	}
-	return true
+	return !slices.ContainsFunc(matrices, func(m kernel.Matrix) bool { return !m.Finite() })
 }
 
 // invert is Gaussian elimination with unit rows, so that their lengths do not choose the pivots.
