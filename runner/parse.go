@@ -21,7 +21,11 @@ const (
 	maxExperimentBytes = 1 << 20
 	// maxBrackets bounds the nesting that the TOML parser can be made to follow.
 	maxBrackets = 10_000
+
+	quoteRanges = `put a range in quotes, as in "10:50:10"`
 )
+
+var bareRange = regexp.MustCompile(`(?m)^[^#"'\n]*\d:\d`)
 
 // ReadExperiment reads an experiment file, or the experiment of a run folder. The
 // paths of plant files are taken from the file's folder.
@@ -65,7 +69,11 @@ func ParseExperiment(filename string, raw []byte) (Experiment, error) {
 	if err := toml.Unmarshal(text, &table); err != nil {
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ := syntax.Position()
-			return Experiment{}, fmt.Errorf("%s:%d: not valid TOML: %s", filename, line, strings.TrimPrefix(err.Error(), "toml: "))
+			cause := strings.TrimPrefix(err.Error(), "toml: ")
+			if bareRange.Match(text) {
+				cause += "; " + quoteRanges
+			}
+			return Experiment{}, fmt.Errorf("%s:%d: not valid TOML: %s", filename, line, cause)
 		}
 		return Experiment{}, fmt.Errorf("%s: %w", filename, err)
 	}
@@ -75,10 +83,14 @@ func ParseExperiment(filename string, raw []byte) (Experiment, error) {
 	e := Experiment{Name: strings.TrimSuffix(filepath.Base(filename), filepath.Ext(filename))}
 	for _, key := range slices.Sorted(maps.Keys(table)) {
 		words, err := tomlWords(table[key], key == "indices")
-		if err != nil {
+		spelt := strings.ReplaceAll(key, "-", "_") // a flag's spelling serves too
+		switch {
+		case err != nil:
 			err = fmt.Errorf("%s: %w", key, err)
-		} else {
-			err = e.Set(strings.ReplaceAll(key, "-", "_"), words...)
+		case spelt != key && table[spelt] != nil:
+			err = fmt.Errorf("%s is set twice, once as %s", spelt, key)
+		default:
+			err = e.Set(spelt, words...)
 		}
 		if err != nil {
 			return Experiment{}, fmt.Errorf("%s%s: %w", filename, lineOf(key, text), err)
@@ -113,7 +125,7 @@ func tomlWords(value any, nested bool) ([]string, error) {
 		}
 		return words, nil
 	}
-	return nil, errors.New(`is a date or a time of day; put a range in quotes, as in "10:50:10"`)
+	return nil, errors.New("is a date or a time of day; " + quoteRanges)
 }
 
 // lineOf returns ":line" for the line that sets key, or nothing.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/riccati-bench/riccati/generators"
 	"github.com/riccati-bench/riccati/internal/peers"
+	"github.com/riccati-bench/riccati/solvers"
 	"github.com/riccati-bench/riccati/solvers/lti"
 )
 
@@ -40,6 +41,7 @@ func (e Experiment) validate() error {
 		allKnown("cost", e.Costs, append(generators.Costs(), fileCost)),
 		allKnown("constraints", e.Constraints, generators.Constraints()),
 		allKnown("route", e.Routes, routes),
+		allKnown("solver", e.Solvers, slices.Concat(solvers.Names(), peers.Known())),
 	); err != nil {
 		return err
 	}

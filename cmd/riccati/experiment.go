@@ -3,10 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/riccati-bench/riccati/experiments"
 	"github.com/riccati-bench/riccati/runner"
 )
 
@@ -68,9 +71,20 @@ func (f *experimentFlags) choosePlan(args []string, dir string) (*runner.Plan, e
 	return runner.NewPlan(e)
 }
 
-// findExperiment takes a file or a run folder.
+// findExperiment takes a file, the name of a built-in experiment, or a run folder.
 func findExperiment(name string) (runner.Experiment, error) {
-	return runner.ReadExperiment(name)
+	info, err := os.Stat(name)
+	// A built-in name comes before a folder, which is often its run.
+	if source, ok := experiments.Source(name); ok && (err != nil || info.IsDir()) {
+		return runner.ParseExperiment(name+".toml", source)
+	}
+	switch {
+	case !errors.Is(err, fs.ErrNotExist):
+		return runner.ReadExperiment(name)
+	case new(runner.Experiment).Set("refine", name) == nil:
+		return runner.Experiment{}, fmt.Errorf("there is no experiment %q; a switch takes its value after =, as in --refine=%[1]s", name)
+	}
+	return runner.Experiment{}, fmt.Errorf("%s is no file, nor a built-in experiment (%s)", name, strings.Join(experiments.Names(), ", "))
 }
 
 func (f *experimentFlags) given() bool {

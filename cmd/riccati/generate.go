@@ -29,12 +29,19 @@ narrow an experiment or a run folder, if one is given.`,
   riccati generate runs/first --nx 30 --out point.json`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if ext := strings.ToLower(filepath.Ext(out)); slices.Contains([]string{".mat", ".npz", ".csv"}, ext) {
-				return fmt.Errorf("--out %s: problems are written as JSON, not as %s", out, ext)
+			if ext := strings.ToLower(filepath.Ext(out)); out != "" && ext != ".json" {
+				return fmt.Errorf("--out %s: problems are written as JSON, so the name must end in .json", out)
 			}
+			// The run may name peers that this build lacks.
+			*experiment.values["solvers"] = []string{"brunovsky"}
 			plan, err := experiment.plan(cmd, args, "")
 			if err != nil {
 				return err
+			}
+			for _, input := range slices.Concat(args, plan.Experiment().Plants) {
+				if err := (&outputFlags{out}).check(input); err != nil {
+					return err
+				}
 			}
 			key, err := onlyProblem(plan.Cells())
 			if err != nil {
@@ -55,7 +62,7 @@ narrow an experiment or a run folder, if one is given.`,
 			return os.WriteFile(out, text.Bytes(), 0o666)
 		},
 	}
-	cmd.Flags().StringVar(&out, "out", "", "the `file` to write (default standard output)")
+	cmd.Flags().StringVar(&out, "out", "", "the .json `file` to write (default standard output)")
 	experiment.register(cmd)
 	// These are accepted, so that a sweep's command line can be reused, but change no problem.
 	for _, name := range []string{

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati/internal/machine"
+	"github.com/riccati-bench/riccati/runner"
+)
+
+func init() { commands = append(commands, newSweepCommand) }
+
+type sweepFlags struct {
+	experiment         experimentFlags
+	out, shard, memory string
+	retry, dryRun      bool
+}
+
+func newSweepCommand() *cobra.Command {
+	var f sweepFlags
+	cmd := &cobra.Command{
+		Use:   "sweep [EXPERIMENT] --out DIR",
+		Short: "Time solvers over a range of problems, or resume doing so",
+		Long: `Sweep measures every cell of an experiment that DIR still lacks, then writes
+summary.csv, bench.txt, figures and a report there.
+
+EXPERIMENT is a TOML file or the name of a built-in experiment. Flags set or
+override its axes. With neither, the run in DIR is resumed.`,
+		Example: `  riccati sweep --nx 10:50:10 --solvers sqrt,brunovsky --out runs/first
+  riccati sweep my.toml --shard 0/4 --out runs/large`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: f.run,
+	}
+	cmd.Flags().StringVar(&f.out, "out", "", "the run `folder`")
+	cmd.Flags().StringVar(&f.shard, "shard", "0/1", "measure only part `i/n` of the sweep, counted from 0; with n > 1, write no report")
+	cmd.Flags().BoolVar(&f.retry, "retry", false, "also measure again the problems that have a failed or inaccurate cell")
+	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "print the number of cells, and the estimated time and memory; write nothing")
+	cmd.Flags().StringVar(&f.memory, "max-memory", "", "refuse cells estimated to need more than this `size`, as in 8G (default what the process was given)")
+	f.experiment.register(cmd)
+	return cmd
+}
+
+func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
+	options := runner.RunOptions{Retry: f.retry, Progress: cmd.ErrOrStderr()}
+	var err error
+	if options.Shard, err = runner.ParseShard(f.shard); err != nil {
+		return err
+	}
+	if f.memory != "" {
+		if options.Memory, err = machine.ParseBytes(f.memory); err != nil {
+			return fmt.Errorf("--max-memory: %w", err)
+		}
+	}
+	plan, err := f.experiment.plan(cmd, args, f.out)
+	switch {
+	case err != nil:
+		return err
+	case f.dryRun:
+		work, err := plan.Check(f.out, options)
+		if err == nil || work.Cells > 0 {
+			printWorkload(cmd.OutOrStdout(), work, len(plan.Cells()))
+		}
+		return err
+	case f.out == "":
+		return errors.New("--out is required: the folder for the samples and the report")
+	}
+	if err := plan.Run(cmd.Context(), f.out, options); errors.Is(err, runner.ErrStopped) {
+		return failure{err}
+	} else if err != nil {
+		return err
+	}
+	if options.Shard.Count > 1 {
+		fmt.Fprintf(cmd.OutOrStdout(), "Shard %s is complete. When all are, run riccati report on %s.\n", f.shard, f.out)
+		return nil
+	}
+	results, err := runner.Load(f.out)
+	if err != nil {
+		return failure{err}
+	}
+	printCounts(cmd.OutOrStdout(), results)
+	if err := results.WriteTables(f.out); err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+func printWorkload(w io.Writer, work runner.Workload, planned int) {
+	fmt.Fprintf(w, "cells     %d to measure, of %d\n", work.Cells, planned)
+	fmt.Fprintf(w, "problems  %d\n", work.Problems)
+	fmt.Fprintf(w, "threads   up to %d, on %d allowed cores\n", work.Threads, machine.Allowed().Cores)
+	fmt.Fprintf(w, "time      about %v, on a core of 65 GFLOP/s\n", (work.Time + time.Second - 1).Truncate(time.Second))
+	fmt.Fprintf(w, "memory    about %s\n", machine.FormatBytes(work.Memory))
+}

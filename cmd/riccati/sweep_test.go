@@ -1,0 +1,80 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func tinySweep(dir string, more ...string) []string {
+	return append(strings.Fields("sweep --nx 4,6 --nu 2 --horizon 5 --solvers sqrt,brunovsky --samples 4 --out"), append([]string{dir}, more...)...)
+}
+
+// wantOutput runs a command, and looks for the parts in its results, or in its error.
+func wantOutput(t *testing.T, args []string, code int, parts ...string) string {
+	t.Helper()
+	stdout, stderr, got := execute(t, args...)
+	text := stdout
+	if code != 0 {
+		text = stderr
+	}
+	if got != code {
+		t.Fatalf("%q: exit %d, want %d\n%s%s", args, got, code, stdout, stderr)
+	}
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q: no %q in\n%s", args, part, text)
+		}
+	}
+	return text
+}
+
+func TestSweepInShardsThenStatusAndCompare(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "a run")
+	wantOutput(t, tinySweep(dir, "--dry-run"), 0, "4 to measure, of 4", "MiB")
+	if _, err := os.Stat(dir); err == nil {
+		t.Error("a dry run made the folder")
+	}
+	wantOutput(t, tinySweep(dir, "--shard", "1/2"), 0)
+	if _, err := os.Stat(filepath.Join(dir, "summary.csv")); err == nil {
+		t.Error("one shard of two wrote a summary")
+	}
+	wantOutput(t, []string{"status", dir}, 0, "2 of 4 cells done", "missing:\n  plant=gaussian")
+	wantOutput(t, tinySweep(dir, "--seed", "2"), exitBadInput, "seed was 1, and is now 2")
+	wantOutput(t, []string{"sweep", "--out", dir}, 0, "4 of 4 cells done: 4 ok")
+	if summary, _ := os.ReadFile(filepath.Join(dir, "summary.csv")); strings.Count(string(summary), ",ok,4,") != 4 {
+		t.Errorf("summary.csv:\n%s", summary)
+	}
+	var counts cellCounts
+	if err := json.Unmarshal([]byte(wantOutput(t, []string{"status", "--json", dir}, 0)), &counts); err != nil || counts.OK != 4 || counts.Missing != 0 {
+		t.Errorf("counts %+v, %v", counts, err)
+	}
+	wantOutput(t, []string{"compare", dir, dir}, 0, "nx=6 solver=sqrt", "1.000  1.000 ~", "geometric mean")
+}
+
+func TestSweepRefusesBadUsageBeforeAnyWork(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "run")
+	for flags, want := range map[string]string{
+		"--solvers sqr":   "the nearest is sqrt",
+		"--nx 9:3":        "--nx: the range 9:3 is empty",
+		"--nx=":           "--nx: is empty",
+		"--shard 2/2":     "from 0 to 1",
+		"--max-memory 1M": "of memory",
+		"--max-cells 3":   "15 cells",
+		"absent.toml":     "absent.toml",
+		"--refine false":  "--refine=false",
+	} {
+		wantOutput(t, append([]string{"sweep", "--out", dir}, strings.Fields(flags)...), exitBadInput, want)
+	}
+	if _, err := os.Stat(dir); err == nil {
+		t.Error("a refused sweep made its folder")
+	}
+	if err := os.WriteFile(dir, nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	wantOutput(t, tinySweep(filepath.Join(dir, "below")), exitBadInput, dir)
+	wantOutput(t, []string{"sweep", "--nx", "4"}, exitBadInput, "--out")
+	wantOutput(t, []string{"status", t.TempDir()}, exitBadInput, "holds no run")
+}

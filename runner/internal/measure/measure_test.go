@@ -1,0 +1,104 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"runtime/metrics"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/riccati-bench/riccati/solvers"
+)
+
+// fake is a subject whose calls are a function, and count 100 flops each.
+type fake struct {
+	call          func(calls int) error
+	calls, closed int
+}
+
+func (f *fake) Call() error      { f.calls++; return f.call(f.calls) }
+func (f *fake) Outcome() Outcome { return Outcome{Ran: "fake"} }
+func (f *fake) Close()           { f.closed++ }
+func (f *fake) Profile() (solvers.Profile, bool) {
+	return solvers.Profile{Recursion: solvers.Phase{Time: time.Duration(f.calls), Flops: 100 * float64(f.calls)}}, true
+}
+
+func measureFakes(ctx context.Context, o Options, calls ...func(int) error) (made []*fake, results []Result, err error) {
+	var setups []Setup
+	for _, call := range calls {
+		setups = append(setups, func() (Subject, error) {
+			made = append(made, &fake{call: call})
+			return made[len(made)-1], nil
+		})
+	}
+	results, err = Interleaved(ctx, setups, o)
+	return made, results, err
+}
+
+func TestFailuresDropOutAndTheRestGoOn(t *testing.T) {
+	gc := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+	made, results, err := measureFakes(t.Context(), Options{Samples: 5, SetupSamples: 2},
+		func(int) error { return errors.New("singular") },
+		func(calls int) error { _ = []int{0, 0, 0}[calls]; return nil },
+		func(int) error {
+			if metrics.Read(gc); int64(gc[0].Value.Uint64()) >= 0 {
+				return errors.New("the collector is on during a call")
+			}
+			return nil
+		})
+	if err != nil || results[0].Err == nil || results[1].Err == nil || !strings.Contains(results[1].Err.Error(), "panic") {
+		t.Fatalf("results %+v, %v", results, err)
+	}
+	r := results[2]
+	if r.Err != nil || len(r.Samples) != 5 || len(r.Setup) != 2 || r.Ran != "fake" ||
+		!slices.Equal(r.PhaseFlops, []float64{0, 100, 0}) || r.PhaseTimes[1] != time.Duration(r.Batch) {
+		t.Errorf("the sound subject: %+v", r)
+	}
+	if len(made) != 6 || slices.ContainsFunc(made, func(f *fake) bool { return f.closed != 1 }) {
+		t.Errorf("of %d subjects, not each was closed once", len(made))
+	}
+}
+
+// sleeper returns a call that is too long to be batched, and logs its name.
+func sleeper(log *string, name string, length time.Duration) func(int) error {
+	return func(int) error { *log += name; time.Sleep(length); return nil }
+}
+
+func TestRoundsInterleaveInChangingOrder(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var log string
+		_, results, _ := measureFakes(t.Context(), Options{Samples: 20}, sleeper(&log, "a", time.Second), sleeper(&log, "b", 2*time.Second))
+		rounds := map[string]int{}
+		for i := 2; i < len(log); i += 2 { // after the warm-up
+			rounds[log[i:i+2]]++
+		}
+		if rounds["ab"] == 0 || rounds["ba"] == 0 || rounds["ab"]+rounds["ba"] != 20 || results[1].Samples[0] != 2*time.Second {
+			t.Errorf("calls %s, samples %v", log, results[1].Samples)
+		}
+	})
+}
+
+func TestABudgetSpreadsFewerSamplesOverAllRounds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var log string
+		_, results, _ := measureFakes(t.Context(), Options{Samples: 40, Budget: 10 * time.Second},
+			sleeper(&log, "s", time.Second), sleeper(&log, "f", 20*time.Millisecond), sleeper(new(string), "", 100*time.Microsecond))
+		if len(results[0].Samples) != 10 || len(results[1].Samples) != 40 || strings.Contains(log, "ffffff") {
+			t.Errorf("%d and %d samples, in the order %s", len(results[0].Samples), len(results[1].Samples), log)
+		}
+		if r := results[2]; r.Batch != 10 || r.Samples[0] != time.Millisecond {
+			t.Errorf("short calls: batches of %d take %v", r.Batch, r.Samples[0])
+		}
+	})
+}
+
+func TestCancellingGivesNoPartialResult(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	_, results, err := measureFakes(ctx, Options{Samples: 5}, func(int) error { cancel(); return nil })
+	if !errors.Is(err, context.Canceled) || results != nil {
+		t.Errorf("results %v, error %v", results, err)
+	}
+}
