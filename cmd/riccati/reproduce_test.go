@@ -1,0 +1,61 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestReproduceOneClaimInAnEmptyFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	dir := filepath.Join("runs", "quick-dense-b")
+	first, stderr, code := execute(t, "reproduce", "--quick", "--claim", "dense-b")
+	if code != 0 || !strings.Contains(first, "\ndense-b: ") || !strings.Contains(first, "Smoke run") || !strings.Contains(first, filepath.Join(dir, "figures")) {
+		t.Fatalf("exit %d, stdout %q, stderr %q", code, first, stderr)
+	}
+	for _, name := range []string{"paper.md", "report.html", "verdicts.json", "figures/dense-b.pdf", "data/dense-b/summary.csv"} {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			t.Error(err)
+		}
+	}
+	if second, stderr, _ := execute(t, "reproduce", "--quick", "--claim", "dense-b"); second != first || !strings.Contains(stderr, "--fresh") {
+		t.Errorf("a second run printed %q and %q", second, stderr)
+	}
+	if stdout, stderr, code := execute(t, "report", dir); code != 0 || !strings.Contains(stdout, "Not tested in this run: figure-2") {
+		t.Errorf("report: exit %d, stdout %q, stderr %q", code, stdout, stderr)
+	}
+}
+
+func TestReproduceAndReportRefuseBadUsage(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for want, args := range map[string][]string{
+		`did you mean "figure-2"`: {"reproduce", "--claim", "figure2"},
+		"--claim is empty":        {"reproduce", "--claim", ""},
+		"needs a run folder":      {"report"},
+		"holds no run":            {"report", "absent"},
+		"--out is required":       {"report", "a", "b"},
+	} {
+		if _, stderr, code := execute(t, args...); code != exitBadInput || !strings.Contains(stderr, want) {
+			t.Errorf("%q: exit %d, stderr %q; want exit 2 and %q", args, code, stderr, want)
+		}
+	}
+	if left, _ := os.ReadDir("."); len(left) > 0 {
+		t.Errorf("refused commands left %v", left)
+	}
+}
+
+func TestReportJoinsFolders(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for dir, nx := range map[string]string{"a": "4", "b": "6"} {
+		if _, stderr, code := execute(t, "sweep", "--nx", nx, "--nu", "2", "--horizon", "3", "--solvers", "sqrt", "--samples", "6", "--out", dir); code != 0 {
+			t.Fatal(stderr)
+		}
+	}
+	if _, stderr, code := execute(t, "report", "a", "b", "--out", "both"); code != 0 {
+		t.Fatal(stderr)
+	}
+	if text, err := os.ReadFile(filepath.Join("both", "report.md")); !strings.Contains(string(text), "figures/time-nx.svg") {
+		t.Errorf("the joint report has no figure along n_x: %s, error %v", text, err)
+	}
+}

@@ -1,0 +1,112 @@
+package study
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/riccati-bench/riccati/internal/document"
+	"github.com/riccati-bench/riccati/internal/printed"
+	"github.com/riccati-bench/riccati/internal/report"
+)
+
+// The parts of a reproduction's folder.
+const (
+	DataDir      = "data"
+	PaperName    = "paper.md"
+	verdictsName = "verdicts.json"
+	manifestName = "reproduction.json" // in DataDir
+	earlierDir   = "earlier"
+)
+
+// format is the version of the manifest and of the verdicts.
+const format = 1
+
+// manifest says what kind of run a folder holds, and keeps the results that are no sweep.
+type manifest struct {
+	Format int `json:"format"`
+	conditions
+	Statements []printed.Check `json:"statements"`
+}
+
+// conditions must be the same for all measurements of one reproduction.
+type conditions struct {
+	Quick  bool   `json:"quick"`
+	Build  string `json:"build"`
+	CPU    string `json:"cpu"`
+	Kernel string `json:"kernel"`
+	Cores  int    `json:"cores"`
+	Peers  string `json:"peers,omitempty"`
+}
+
+// Holds reports whether dir is the folder of a reproduction.
+func Holds(dir string) bool { return exists(filepath.Join(dir, DataDir, manifestName)) }
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+func readManifest(data string) (manifest, error) {
+	var m manifest
+	path := filepath.Join(data, manifestName)
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return m, err
+	}
+	err = json.Unmarshal(raw, &m)
+	switch {
+	case m.Format > format:
+		return m, fmt.Errorf("%s is in format %d, but this riccati reads up to format %d: use a newer one", path, m.Format, format)
+	case err != nil:
+		return m, fmt.Errorf("%s is damaged: %w", path, err)
+	case m.Format < 1:
+		return m, fmt.Errorf("%s is damaged: it has no format version", path)
+	}
+	return m, nil
+}
+
+// ownedNames is all that a reproduction writes. The data come last, so that a
+// folder that is half moved still shows what it is.
+var ownedNames = []string{PaperName, report.PageName, verdictsName, document.FigureDir, DataDir}
+
+// refuseForeign keeps a reproduction from overwriting what it did not write.
+func refuseForeign(dir string) error {
+	if Holds(dir) {
+		return nil
+	}
+	for _, name := range ownedNames {
+		path := filepath.Join(dir, name)
+		if entries, err := os.ReadDir(path); exists(path) && (err != nil || len(entries) > 0) {
+			return fmt.Errorf("%s already has a %s that no reproduction wrote: choose another folder with --out", dir, name)
+		}
+	}
+	return nil
+}
+
+// setAside moves the reproduction in dir to a new folder below it, and returns that.
+func setAside(dir string) (string, error) {
+	number := 1
+	for exists(filepath.Join(dir, earlierDir, strconv.Itoa(number))) {
+		number++
+	}
+	aside := filepath.Join(dir, earlierDir, strconv.Itoa(number))
+	if err := os.MkdirAll(aside, 0o777); err != nil {
+		return "", err
+	}
+	for _, name := range ownedNames {
+		if err := os.Rename(filepath.Join(dir, name), filepath.Join(aside, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return "", err
+		}
+	}
+	return aside, nil
+}
+
+func indentedJSON[T manifest | verdicts](value T) ([]byte, error) {
+	raw, err := json.MarshalIndent(value, "", "  ")
+	return append(raw, '\n'), err
+}
