@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -81,7 +80,12 @@ func writeStudy(cmd *cobra.Command, dir, out, claim string) error {
 	w := cmd.OutOrStdout()
 	findings := slices.DeleteFunc(slices.Clone(s.Findings), func(f claims.Finding) bool { return claim != "" && f.Name != claim })
 	for _, f := range findings {
-		printFinding(w, f)
+		fmt.Fprintf(w, "%-17s %s\n", f.Name, f.Verdict)
+	}
+	for _, f := range findings {
+		if f.Headline || claim != "" {
+			fmt.Fprintf(w, "\n%s\n", fold(f.Name+": "+strings.ReplaceAll(f.Sentence()+" "+f.Measured, "`", ""), ""))
+		}
 	}
 	label := "Verdicts"
 	if s.Quick {
@@ -95,16 +99,11 @@ func writeStudy(cmd *cobra.Command, dir, out, claim string) error {
 	return nil
 }
 
-func printFinding(w io.Writer, f claims.Finding) {
-	text := strings.ReplaceAll(f.Sentence()+" "+f.Measured, "`", "")
-	fmt.Fprintf(w, "\n%s: %s\n%s\n", f.Name, strings.ToUpper(string(f.Verdict)), fold(text, "  "))
-}
-
 // fold breaks text into indented lines that fit a terminal.
 func fold(text, indent string) string {
 	const width = 80
 	lines := []string{""}
-	for word := range strings.SplitSeq(strings.NewReplacer("ₓ", "_x", "ᵤ", "_u").Replace(text), " ") {
+	for word := range strings.SplitSeq(strings.NewReplacer("ₓn", "_x n", "ₓ", "_x", "ᵤ", "_u").Replace(text), " ") {
 		last := &lines[len(lines)-1]
 		switch {
 		case *last == "":

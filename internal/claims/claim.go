@@ -105,7 +105,7 @@ func (f Finding) Sentence() string {
 	case Reproduced:
 		return f.Statement + "."
 	case Conditional:
-		return fmt.Sprintf("%s, under a condition: %s.", f.Statement, f.Condition)
+		return fmt.Sprintf("%s, under a condition (%s).", f.Statement, f.Condition)
 	case NotReproduced:
 		return f.Denial + "."
 	}

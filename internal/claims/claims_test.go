@@ -99,6 +99,12 @@ func TestPartialOutcomes(t *testing.T) {
 	}{
 		{threadScaling, onCores(1), NotTestable, ""},
 		{threadScaling, onCores(2), Conditional, "2 threads"},
+		{threadScaling, func(c *runner.Cell) { onCores(2)(c); slow(c, float64(c.Threads)) }, NotReproduced, ""},
+		{linearInHorizon, func(c *runner.Cell) { // one case is missed, and three have no interval
+			if slow(c, float64(c.Horizon)); c.Solver != classical || c.Cost != denseCost {
+				c.Samples = c.Samples[:2]
+			}
+		}, NotTestable, ""},
 		{stateOfTheArt, func(c *runner.Cell) { c.Samples[0], c.Samples[1], c.Samples[5], c.Samples[6] = 1e-9, 1e-9, 9, 9 }, NotTestable, ""},
 		{stateOfTheArt, func(c *runner.Cell) {
 			if c.Solver == brunovsky && c.Cost != constantCost && (c.Cost == denseCost || c.Threads == 1) {

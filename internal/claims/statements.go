@@ -63,9 +63,9 @@ func (s statement) check(e Evidence) (a assessment) {
 		a.measured += fmt.Sprintf(" and %v as corrected", example.Corrected)
 	}
 	a.measured += "."
-	tag := "with the correction"
+	tag := "as corrected"
 	if s.slip {
-		tag = "with a slip of notation put right"
+		tag = "a slip of notation put right"
 	}
 	if !s.reversed {
 		a.add([]string{tag}, require(c.Verdict() == printed.HoldsCorrected))

@@ -3,7 +3,6 @@ package claims
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/riccati-bench/riccati/internal/cells"
 	"github.com/riccati-bench/riccati/internal/chart"
@@ -57,7 +56,10 @@ func checkThreads(e Evidence) assessment {
 	}
 	if most[0].Threads < stages {
 		limit := single.Pool(projected(stages))
-		a.add([]string{fmt.Sprintf("N = %d threads", stages)}, undecided, "too few cores", limit.Time(), estimate.NotMeasured)
+		// Where the measured counts refute the projection, nothing is left open.
+		if verdict, _ := verdictOf(a.cases); verdict != NotReproduced {
+			a.add([]string{fmt.Sprintf("N = %d threads", stages)}, undecided, "too few cores", limit.Time(), estimate.NotMeasured)
+		}
 		a.measured += fmt.Sprintf(" N = %d threads could not be measured; their projected speed-up is %s.", stages, estimate.Ratio(single.Pool(cells.Time), limit).Times())
 		a.remarks = []string{"A projection is not a measurement. It leaves out the limits of memory bandwidth and the cost of waking threads, " +
 			"so expect less. The baselines can use more threads too, and are not projected."}
@@ -81,7 +83,7 @@ func drawThreads(all cells.Set, stages int) document.Figure {
 		pt.X = float64(threads)
 		projection.Points = append(projection.Points, pt)
 	}
-	byThreads.Series = slices.Insert(byThreads.Series, len(byThreads.Series), projection)
+	byThreads.Series = append(byThreads.Series, projection)
 
 	bySize := report.TimePanel(all.Largest(cells.Threads).Split(cells.Threads)[0], cells.States)
 	bySize.Title += fmt.Sprintf(", and projected to %d", stages)

@@ -16,8 +16,8 @@ type Verdict string
 const (
 	Reproduced    Verdict = "reproduced"                   // every case holds
 	Conditional   Verdict = "reproduced under a condition" // some hold
-	NotReproduced Verdict = "not reproduced"               // none holds, and one fails
-	NotTestable   Verdict = "not testable on this machine" // none is decided
+	NotReproduced Verdict = "not reproduced"               // none holds, and most fail
+	NotTestable   Verdict = "not testable on this machine" // none holds, and too few are decided
 )
 
 // outcome is that of one case. The order makes min a logical and.
@@ -64,12 +64,12 @@ func verdictOf(cases []testCase) (verdict Verdict, condition string) {
 		count[c.outcome]++
 	}
 	switch {
-	case count[undecided] == len(cases):
+	case count[holds] == 0 && count[fails] > count[undecided]:
+		return NotReproduced, ""
+	case count[holds] == 0:
 		return NotTestable, ""
 	case count[holds] == len(cases):
 		return Reproduced, ""
-	case count[holds] == 0:
-		return NotReproduced, ""
 	}
 	return Conditional, conditionOf(cases)
 }

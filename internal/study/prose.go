@@ -26,8 +26,8 @@ The solvers of one problem take turns, so that drift hits them alike. Each answe
 We report medians, and geometric means over seeds, with bootstrap intervals that resample both runs and seeds.
 
 Each claim's criterion is fixed in the code, and is applied to several cases. A case is met or missed only if its whole interval is on one side of the
-criterion. A claim is *reproduced* if every case is met, *reproduced under a condition* if some are, *not reproduced* if none is and one is missed, and
-*not testable on this machine* if no case is decided.`
+criterion. A claim is *reproduced* if every case is met, *reproduced under a condition* if some are, *not reproduced* if none is and most are missed, and
+*not testable on this machine* if too few cases are decided.`
 
 const correctionsPreamble = `We ran each algebraic statement as printed and, where it differs, as corrected, on a small example. The error is against a dense solve of the
 optimality conditions, or against the plain matrix products, and counts as none below 1e-9. The solvers implement the corrected forms.`
