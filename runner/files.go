@@ -68,7 +68,7 @@ func (p *Plan) readFile(name, path string) error {
 	var about plantFile
 	if slices.Contains(e.Costs, fileCost) {
 		if file, err = ocpfile.Read(path, options); err != nil {
-			return fmt.Errorf("%w\nThe cost \"file\" needs the whole problem in the file; any other cost needs only A and B", err)
+			return fmt.Errorf("%w\nIn a sweep, no flag fills in a problem: the cost \"file\" needs all of it in the file, and any other cost only A and B", err)
 		}
 		about = plantFile{Horizon: file.Problem.N, Varying: !file.Problem.ConstantWeights(), Constrained: file.Problem.Constrained()}
 	}

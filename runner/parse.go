@@ -53,7 +53,7 @@ func ReadExperiment(path string) (Experiment, error) {
 }
 
 // ParseExperiment reads an experiment in TOML. The file name labels errors, and
-// gives the default of Name. Names of solvers and plants are checked by [NewPlan].
+// gives the default of Name. Plant files and peers are left for [NewPlan] to check.
 func ParseExperiment(filename string, raw []byte) (Experiment, error) {
 	if len(raw) > maxExperimentBytes {
 		return Experiment{}, fmt.Errorf("%s: larger than the 1 MiB that an experiment file may be", filename)

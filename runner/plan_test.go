@@ -75,7 +75,7 @@ func TestNewPlanRefusesBeforeAnyWork(t *testing.T) {
 		`plant = "gausian"`:                "the nearest is gaussian",
 		`cost = "dense"`:                   "unknown cost",
 		`route = "jordan"`:                 "unknown route",
-		`constraints = "state"`:            "unknown constraints",
+		`constraints = "state"`:            "test.toml:1: constraints: unknown",
 		`plant = "absent.mat"`:             "absent.mat",
 		`cost = "file"`:                    "no plant is a file",
 		"plant = 'mass-spring'\nnx = 21":   "nx=21",
@@ -88,6 +88,8 @@ func TestNewPlanRefusesBeforeAnyWork(t *testing.T) {
 	}
 	_, err := NewPlan(Experiment{Samples: -1})
 	wantError(t, err, "samples")
+	_, err = NewPlan(Experiment{Solvers: []string{"sqr"}})
+	wantError(t, err, "the nearest is sqrt")
 	for _, peer := range peers.Known() {
 		if _, err := NewPlan(Experiment{Solvers: []string{peer}}); !slices.Contains(peers.Names(), peer) {
 			wantError(t, err, "-tags "+peer)

@@ -25,7 +25,7 @@ type progress struct {
 
 func newProgress(w io.Writer, label string, total Workload) *progress {
 	p := &progress{w: w, label: label, total: total, started: time.Now(), logged: time.Now()}
-	fmt.Fprintf(w, "%s: measuring %d cells of %d problems, estimated at %v\n", label, total.Cells, total.Problems, roughly(total.Time))
+	fmt.Fprintf(w, "%s: 0 of %d cells, estimated at %v\n", label, total.Cells, roughly(total.Time))
 	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		// The bar draws only when told to, and so never during a timed sample.
 		p.bar = progressbar.NewOptions64(int64(total.Time)+1,

@@ -6,7 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/riccati-bench/riccati/generators"
+	"github.com/riccati-bench/riccati/internal/peers"
 	"github.com/riccati-bench/riccati/internal/textfile"
+	"github.com/riccati-bench/riccati/solvers"
+	"github.com/riccati-bench/riccati/solvers/lti"
 )
 
 // Setting is a key of an experiment file. With - for _, it is also a flag.
@@ -31,11 +35,11 @@ func (e *Experiment) settings() []setting {
 	measured := func(key string, f field, usage string) setting { return setting{Setting{key, usage}, f, false} }
 	cosmetic := func(key string, f field, usage string) setting { return setting{Setting{key, usage}, f, true} }
 	return []setting{
-		cosmetic("name", textField(&e.Name), "the experiment's name in reports"),
-		cosmetic("description", textField(&e.Description), "what the experiment is for"),
-		measured("plant", listField(&e.Plants, splitPlants, one(parseName)), "plant families, or plant files"),
-		measured("cost", listField(&e.Costs, splitCommas, one(parseName)), "kinds of cost; file is a problem file's own cost, horizon and constraints"),
-		measured("constraints", listField(&e.Constraints, splitCommas, one(parseName)), "none, input or input-state"),
+		cosmetic("name", scalarField(&e.Name, parseText), "the experiment's name in reports"),
+		cosmetic("description", scalarField(&e.Description, parseText), "what the experiment is for"),
+		measured("plant", listField(&e.Plants, splitPlants, one(parsePlant)), "plant families, or plant files"),
+		measured("cost", listField(&e.Costs, splitCommas, oneOf("cost", append(generators.Costs(), fileCost))), "kinds of cost; file is a problem file's own cost, horizon and constraints"),
+		measured("constraints", listField(&e.Constraints, splitCommas, oneOf("kind", generators.Constraints())), "none, input or input-state"),
 		measured("nx", listField(&e.States, splitCommas, parseCounts), "numbers of states, as in 10,20 or 10:200:10 (first:last:step)"),
 		measured("nu", listField(&e.Inputs, splitCommas, parseCounts), "numbers of inputs"),
 		measured("horizon", listField(&e.Horizons, splitCommas, parseCounts), "horizons N"),
@@ -43,9 +47,9 @@ func (e *Experiment) settings() []setting {
 		measured("radius", listField(&e.Radii, splitCommas, one(parsePositive)), "spectral radii of the random families"),
 		measured("uncontrollable", listField(&e.Uncontrollable, splitCommas, one(parseShare)), "uncontrollable shares of the states, for the plant uncontrollable"),
 		measured("indices", indicesField(&e.Indices), "sets of controllability indices, as in 3+2+1,2+2+2, for the plant indices"),
-		measured("solvers", listField(&e.Solvers, splitCommas, one(parseName)), "solvers and peers"),
+		measured("solvers", listField(&e.Solvers, splitCommas, oneOf("solver", slices.Concat(solvers.Names(), peers.Known()))), "solvers and peers"),
 		measured("threads", listField(&e.Threads, splitCommas, parseCounts), "thread counts"),
-		measured("route", listField(&e.Routes, splitCommas, one(parseName)), "brunovsky's routes to its transformation"),
+		measured("route", listField(&e.Routes, splitCommas, oneOf("route", lti.Routes())), "brunovsky's routes to its transformation"),
 		measured("refine", listField(&e.Refine, splitCommas, one(parseSwitch)), "iterative refinement: false, true or false,true"),
 		measured("samples", scalarField(&e.Samples, parseCount), "timed samples a cell"),
 		measured("setup_samples", scalarField(&e.SetupSamples, parseCount), "timed set-ups a cell"),
@@ -56,8 +60,8 @@ func (e *Experiment) settings() []setting {
 		measured("sample_time", scalarField(&e.SampleTime, parsePositive), "the plant files are continuous: discretise them at this sample time"),
 		measured("discrete", scalarField(&e.Discrete, parseSwitch), "the plant files are in discrete time already"),
 		measured("var", listField(&e.Variables, splitCommas, one(parseBinding)), "which variable of a plant file is which, as in A=Ad,B=Bd"),
-		measured("ignore", listField(&e.Ignore, splitCommas, one(parseName)), "variables of the plant files to treat as absent"),
-		measured("stage_axis", textField(&e.StageAxis), "first or last: where the stages run in a file's 3-D array that allows both"),
+		measured("ignore", listField(&e.Ignore, splitCommas, one(parseText)), "variables of the plant files to treat as absent"),
+		measured("stage_axis", scalarField(&e.StageAxis, parseText), "first or last: where the stages run in a file's 3-D array that allows both"),
 	}
 }
 
@@ -98,10 +102,6 @@ func unknown(kind, word string, valid []string) error {
 }
 
 var errEmpty = errors.New("is empty, want at least one value")
-
-func textField(dst *string) field {
-	return scalarField(dst, func(s string) (string, error) { return s, nil })
-}
 
 func scalarField[T comparable](dst *T, parse func(string) (T, error)) field {
 	return field{

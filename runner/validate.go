@@ -1,15 +1,11 @@
 package runner
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/riccati-bench/riccati/generators"
 	"github.com/riccati-bench/riccati/internal/peers"
-	"github.com/riccati-bench/riccati/solvers"
-	"github.com/riccati-bench/riccati/solvers/lti"
 )
 
 // maxThreads and maxSamples turn a slip of the finger into an error.
@@ -29,22 +25,6 @@ func (e Experiment) validate() error {
 			}
 		}
 	}
-	var routes []string
-	for _, route := range lti.Routes() {
-		routes = append(routes, string(route))
-	}
-	families := slices.DeleteFunc(slices.Clone(e.Plants), isFile)
-	if err := allKnown("plant", families, generators.Plants()); err != nil {
-		return fmt.Errorf("%w, or the path of a file", err)
-	}
-	if err := cmp.Or(
-		allKnown("cost", e.Costs, append(generators.Costs(), fileCost)),
-		allKnown("constraints", e.Constraints, generators.Constraints()),
-		allKnown("route", e.Routes, routes),
-		allKnown("solver", e.Solvers, slices.Concat(solvers.Names(), peers.Known())),
-	); err != nil {
-		return err
-	}
 	for _, solver := range e.Solvers {
 		if isPeer(solver) {
 			if _, err := peers.Describe(solver); err != nil {
@@ -52,6 +32,7 @@ func (e Experiment) validate() error {
 			}
 		}
 	}
+	families := slices.DeleteFunc(slices.Clone(e.Plants), isFile)
 	switch {
 	case slices.Max(e.Threads) > maxThreads:
 		return fmt.Errorf("threads: got %d, want at most %d", slices.Max(e.Threads), maxThreads)
@@ -66,15 +47,6 @@ func (e Experiment) validate() error {
 }
 
 func (e Experiment) onlyFileCost() bool { return slices.Equal(e.Costs, []string{fileCost}) }
-
-func allKnown(kind string, words, valid []string) error {
-	for _, word := range words {
-		if !slices.Contains(valid, word) {
-			return unknown(kind, word, valid)
-		}
-	}
-	return nil
-}
 
 // idleAxes warns of settings that reach no cell.
 func (e Experiment) idleAxes() []string {

@@ -47,8 +47,27 @@ func one[T any](parse func(string) (T, error)) func(string) ([]T, error) {
 	}
 }
 
-// parseName leaves the checking to NewPlan, which also sees experiments made in Go.
-func parseName(word string) (string, error) { return word, nil }
+func oneOf[T ~string](kind string, valid []T) func(string) ([]string, error) {
+	return one(func(word string) (string, error) {
+		if slices.Contains(valid, T(word)) {
+			return word, nil
+		}
+		var names []string
+		for _, name := range valid {
+			names = append(names, string(name))
+		}
+		return "", unknown(kind, word, names)
+	})
+}
+
+func parseText(word string) (string, error) { return word, nil }
+
+func parsePlant(word string) (string, error) {
+	if isFile(word) || slices.Contains(generators.Plants(), word) {
+		return word, nil
+	}
+	return "", fmt.Errorf("%w, or the path of a file", unknown("family", word, generators.Plants()))
+}
 
 func parseBinding(word string) (string, error) {
 	part, variable, _ := strings.Cut(word, "=")

@@ -82,8 +82,8 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 		return failure{err}
 	}
 	printCounts(cmd.OutOrStdout(), results)
-	if err := results.WriteTables(f.out); err != nil {
-		return failure{err}
+	if err := writeReport(cmd, []string{f.out}, f.out); err != nil {
+		return failure{fmt.Errorf("every cell is stored, but the report failed: %w", err)}
 	}
 	return nil
 }

@@ -43,7 +43,7 @@ func TestSweepInShardsThenStatusAndCompare(t *testing.T) {
 	}
 	wantOutput(t, []string{"status", dir}, 0, "2 of 4 cells done", "missing:\n  plant=gaussian")
 	wantOutput(t, tinySweep(dir, "--seed", "2"), exitBadInput, "seed was 1, and is now 2")
-	wantOutput(t, []string{"sweep", "--out", dir}, 0, "4 of 4 cells done: 4 ok")
+	wantOutput(t, []string{"sweep", "--out", dir}, 0, "4 of 4 cells done: 4 ok", "report.html")
 	if summary, _ := os.ReadFile(filepath.Join(dir, "summary.csv")); strings.Count(string(summary), ",ok,4,") != 4 {
 		t.Errorf("summary.csv:\n%s", summary)
 	}

@@ -10,6 +10,10 @@ import (
 func cpuModel() string {
 	info := readText(os.DirFS("/"), "proc", "cpuinfo")
 	if model := procField(info, "model name"); model != "" {
+		// A virtual machine may give one name to several generations.
+		if family := procField(info, "cpu family"); family != "" {
+			model += " (family " + family + " model " + procField(info, "model") + ")"
+		}
 		return model
 	}
 	// Linux gives only codes for most Arm processors.
