@@ -89,6 +89,11 @@ func (l *numberList) String() string { return strings.Trim(fmt.Sprint([]float64(
 
 func (l *numberList) Set(text string) error {
 	*l = nil
+	for row := range strings.SplitSeq(strings.Trim(text, "[] "), ";") {
+		if strings.Contains(text, ";") && strings.ContainsAny(strings.TrimSpace(row), ", ") {
+			return errors.New("this is a matrix, want a list; a full matrix belongs in the file")
+		}
+	}
 	for item := range strings.SplitSeq(strings.ReplaceAll(strings.Trim(text, "[] "), ";", ","), ",") {
 		words := strings.Fields(item)
 		if len(words) == 0 {

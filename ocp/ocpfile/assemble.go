@@ -19,11 +19,11 @@ const (
 
 // assemble loads the bound variables into a problem, and validates it.
 func (r *reader) assemble() error {
-	nx, nu := r.plantSize()
+	nx, nu := r.nx, r.nu
 	p := &ocp.Problem{}
 	r.Problem = p
 	rows := 0
-	if !r.plantOnly && r.err == nil {
+	if !r.plantOnly {
 		rows = r.constraintRows(nx, nu)
 		p.N = r.horizon(nx, nu, rows)
 	}
@@ -43,7 +43,7 @@ func (r *reader) assemble() error {
 	p.C, p.D, p.Limit = r.matrix("C", rows, nx), r.matrix("D", rows, nu), r.vector("d", rows)
 	p.UMin, p.UMax = r.vector("umin", nu), r.vector("umax", nu)
 	p.XMin, p.XMax = r.vector("xmin", nx), r.vector("xmax", nx)
-	if r.err != nil {
+	if r.checkAssumedAxes(); r.err != nil {
 		return r.err
 	}
 	return p.Validate()

@@ -14,7 +14,12 @@ import (
 
 // bind decides which variable holds which part of the problem.
 func (r *reader) bind() error {
-	r.bound = map[string]*array.Variable{}
+	r.bound, r.byName = map[string]*array.Variable{}, map[string]*array.Variable{}
+	for i, v := range r.variables {
+		if !slices.Contains(r.options.Ignore, v.Name) {
+			r.byName[v.Name] = &r.variables[i]
+		}
+	}
 	if err := r.bindNamed(); err != nil {
 		return err
 	}
@@ -36,19 +41,13 @@ func (r *reader) bind() error {
 	if r.format != formatJSON {
 		r.noteBindings()
 	}
-	return r.checkComplete()
+	return r.requirePlant()
 }
 
 func isEmpty(v *array.Variable) bool { return v.Fault == "" && array.Size(v.Shape) == 0 }
 
 // find returns the variable of that name, or nil if it is absent or ignored.
-func (r *reader) find(name string) *array.Variable {
-	i := slices.IndexFunc(r.variables, func(v array.Variable) bool { return v.Name == name })
-	if i < 0 || slices.Contains(r.options.Ignore, name) {
-		return nil
-	}
-	return &r.variables[i]
-}
+func (r *reader) find(name string) *array.Variable { return r.byName[name] }
 
 func (r *reader) isBound(v *array.Variable) bool {
 	return slices.Contains(slices.Collect(maps.Values(r.bound)), v)
@@ -127,7 +126,7 @@ func (r *reader) noteBindings() {
 	}
 }
 
-func (r *reader) checkComplete() error {
+func (r *reader) requirePlant() error {
 	for _, key := range [...]string{"A", "B"} {
 		if r.bound[key] == nil {
 			reason := fmt.Sprintf("is missing or empty; the file holds %s. Say which variable it is with --var %s=NAME", r.inventory(), key)
@@ -137,6 +136,11 @@ func (r *reader) checkComplete() error {
 			return &ocp.InputError{Name: key, Stage: ocp.NoStage, Reason: reason}
 		}
 	}
+	r.nx, r.nu = r.plantSize()
+	return r.err
+}
+
+func (r *reader) requireRest() error {
 	var missing, flags, doubts []string
 	for _, key := range [...]string{"N", "x0", "Q", "R"} {
 		if r.plantOnly || r.bound[key] != nil || r.given[key] != nil {

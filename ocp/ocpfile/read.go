@@ -59,20 +59,26 @@ type reader struct {
 
 	format    format
 	variables []array.Variable
+	byName    map[string]*array.Variable // without those to ignore
 	bound     map[string]*array.Variable // by key
 	given     map[string][]float64       // by key, from the options
 
+	evidentAxes map[string]bool   // stage axes that a shape has left no doubt about
+	assumedAxes map[string]string // by key: those taken from the format's custom
+
+	nx, nu int
 	loaded int   // entries so far
 	err    error // the first fault in a value; once it is set, nothing more is loaded
 }
 
 func decode(path string, raw []byte, options Options, plantOnly bool) (*File, error) {
 	r := &reader{path: path, options: options, plantOnly: plantOnly, given: options.values()}
+	r.evidentAxes, r.assumedAxes = map[string]bool{}, map[string]string{}
 	var err error
 	if r.format, r.variables, err = parse(path, raw); err != nil {
 		return nil, err
 	}
-	for _, step := range [...]func() error{r.bind, r.assemble, r.settleTime} {
+	for _, step := range [...]func() error{r.bind, r.refuseDescriptor, r.requireRest, r.assemble, r.settleTime} {
 		if err := step(); err != nil {
 			return nil, r.locate(err)
 		}
@@ -93,6 +99,9 @@ func (r *reader) locate(err error) error {
 			}
 		} else if r.given[input.Name] != nil {
 			origin = fmt.Sprintf(" (%s comes from %s)", input.Name, flagFor(input.Name))
+		}
+		if axis := r.assumedAxes[input.Name]; axis != "" && input.Stage != ocp.NoStage {
+			origin += fmt.Sprintf(" (taking the %s axis for the stages; if that is wrong, give --stage-axis %s)", axis, otherAxis(axis))
 		}
 	}
 	const mostWarnings = 5

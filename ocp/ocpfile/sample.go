@@ -1,6 +1,7 @@
 package ocpfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,21 +18,21 @@ const askForTime = "give --sample-time T if the plant is in continuous time, or 
 // format is in discrete time, and so is a whole problem, horizon included, that
 // is saved in its notation.
 func (r *reader) timeIsOpen() bool {
-	if r.options.Discrete || r.options.SampleTime > 0 || r.format == formatJSON {
+	switch {
+	case r.options.Discrete || r.options.SampleTime > 0:
+		return false
+	case r.marksContinuous():
+		return true
+	case r.format == formatJSON:
 		return false
 	}
-	scope, nameOfA := splitScope(r.bound["A"].Name)
-	for _, key := range [...]string{"N", "Q", "R"} {
-		if r.options.Variables[key] == "" && r.find(scope+key) == nil && r.find(key) == nil {
-			return true
-		}
-	}
-	return nameOfA != "A" || r.isZero(scope+"Ts") || r.isZero(scope+"dt")
+	_, nameOfA := splitScope(r.bound["A"].Name)
+	return nameOfA != "A" || r.besidePlant("N") == nil || r.besidePlant("Q") == nil || r.besidePlant("R") == nil
 }
 
-// isZero finds the sample time of 0 by which MATLAB and python-control mark continuous time.
-func (r *reader) isZero(name string) bool {
-	v := r.find(name)
+// marksContinuous finds the sample time of 0 by which MATLAB and python-control mark continuous time.
+func (r *reader) marksContinuous() bool {
+	v := cmp.Or(r.besidePlant("Ts"), r.besidePlant("dt"))
 	if v == nil || v.Fault != "" || array.Size(v.Shape) != 1 {
 		return false
 	}
@@ -40,7 +41,10 @@ func (r *reader) isZero(name string) bool {
 }
 
 func (r *reader) settleTime() error {
-	const open = "the file does not say whether the plant is continuous or discrete"
+	open := "the file does not say whether the plant is continuous or discrete"
+	if r.marksContinuous() {
+		open = "the file's sample time of 0 suggests a continuous plant"
+	}
 	switch {
 	case r.options.SampleTime > 0:
 		r.note("discretised with a zero-order hold at sample time %g", r.options.SampleTime)

@@ -40,23 +40,46 @@ func (r *reader) stageAxis(key string, have []int, stages int, shape []int) stri
 		r.fail(key, "is %s, want %s", array.Describe(have...), wanted(have, stages, shape))
 	case array.Size(shape) == 1:
 		return axis // both readings agree
-	case !first:
-		axis = stagesLast
-	case !last:
+	case first != last:
+		if last {
+			axis = stagesLast
+		}
+		// In MATLAB and NumPy, vectors lie either way whatever the matrices do.
+		if r.format == formatJSON || len(shape) == 2 {
+			r.evidentAxes[axis] = true
+		}
 	case r.options.StageAxis != "":
 		axis = r.options.StageAxis
-	case r.format == formatJSON:
-		// The format defines it as a list of stages.
-	case len(array.Squeeze(have...)) == 2:
+	case r.format != formatJSON && len(array.Squeeze(have...)) == 2:
 		r.fail(key, "is %s, so either its rows or its columns could be the stages; "+
 			"give --stage-axis first for rows, or --stage-axis last for columns", array.Describe(have...))
-	case r.format == formatMAT:
-		axis = stagesLast
+	default:
+		if r.format == formatMAT {
+			axis = stagesLast
+		}
+		r.assumedAxes[key] = axis
 	}
 	if r.format != formatJSON || axis == stagesLast {
 		r.note("the %d stages of %s run along its %s axis", stages, key, axis)
 	}
 	return axis
+}
+
+// checkAssumedAxes refuses to go by a format's custom in a file that breaks it elsewhere.
+func (r *reader) checkAssumedAxes() {
+	for _, key := range keys {
+		if axis := r.assumedAxes[key]; axis != "" && r.evidentAxes[otherAxis(axis)] {
+			r.fail(key, "is %s, so its stages could run along the %s axis, as usual, or the %s, as elsewhere in this file; give --stage-axis",
+				array.Describe(r.bound[key].Shape...), axis, otherAxis(axis))
+		}
+	}
+}
+
+func otherAxis(axis string) string {
+	if axis == stagesFirst {
+		return stagesLast
+	}
+	return stagesFirst
 }
 
 func wanted(have []int, stages int, shape []int) string {

@@ -1,6 +1,7 @@
 package ocpfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,38 +21,48 @@ func (r *reader) bindWorkspace() error {
 	if r.bound["A"] == nil || r.bound["B"] == nil {
 		return nil
 	}
-	scope, nameOfA := splitScope(r.bound["A"].Name)
-	// A part is looked for beside A, and then outside any struct.
 	offer := func(keys ...string) {
 		for _, key := range keys {
-			r.offer(key, scope+key)
-			r.offer(key, key)
+			if v := r.besidePlant(key); v != nil {
+				r.offer(key, v.Name)
+			}
 		}
 	}
-	has := func(key string) bool {
-		return slices.ContainsFunc([]*array.Variable{r.bound[key], r.find(scope + key), r.find(key)},
-			func(v *array.Variable) bool { return v != nil && !isEmpty(v) })
-	}
-	offer("N", "x0", "QN", "qN", "xref", "uref", "umin", "umax", "xmin", "xmax")
+	offer("x0", "QN", "qN", "xref", "uref", "umin", "umax", "xmin", "xmax")
 	// Model reduction benchmarks call their Gramian factors R and S.
-	hasCost := has("Q") && has("R")
+	hasCost := r.besidePlant("Q") != nil && r.besidePlant("R") != nil
 	if hasCost {
-		offer("Q", "R", "S")
+		offer("Q", "R", "S", "q", "r")
+	}
+	if hasCost || r.bound["x0"] != nil {
+		offer("N")
 	}
 	// Beside a plant called a, the names b and d belong to that plant.
-	trustLowerCase := hasCost && r.find(scope+"a") == nil && nameOfA != "a"
-	if trustLowerCase {
-		offer("q", "r", "b")
+	ownsLowerCase := hasCost && r.besidePlant("a") == nil
+	if ownsLowerCase {
+		offer("b")
 	}
 	// Without d, C and D are the plant's outputs.
-	if trustLowerCase && (has("C") || has("D")) || r.bound["C"] != nil || r.bound["D"] != nil {
+	if ownsLowerCase && cmp.Or(r.besidePlant("C"), r.besidePlant("D")) != nil || cmp.Or(r.bound["C"], r.bound["D"]) != nil {
 		offer("d")
 	}
-	if r.bound["d"] != nil && has("d") {
+	if r.bound["d"] != nil {
 		offer("C", "D")
 	}
 	r.warnOfNearMisses()
-	return r.refuseDescriptor(scope)
+	return nil
+}
+
+// besidePlant returns the variable of that name in A's struct, or else outside
+// any struct. It passes over an empty one.
+func (r *reader) besidePlant(name string) *array.Variable {
+	scope, _ := splitScope(r.bound["A"].Name)
+	for _, v := range [...]*array.Variable{r.find(scope + name), r.find(name)} {
+		if v != nil && !isEmpty(v) {
+			return v
+		}
+	}
+	return nil
 }
 
 // splitScope splits "sys.A" into "sys." and "A".
@@ -107,23 +118,25 @@ func (r *reader) warnOfNearMisses() {
 		v := &r.variables[i]
 		_, field := splitScope(v.Name)
 		key := meanings[strings.ToLower(strings.ReplaceAll(field, "_", ""))]
-		if key != "" && r.bound[key] == nil && r.given[key] == nil && !r.isBound(v) && !slices.Contains(r.options.Ignore, v.Name) {
-			r.warn(r.path, "%s is not used; if it is %s, give --var %[2]s=%[1]s", array.Printable(v.Name), key)
+		if slices.Contains([]string{"S", "q", "r"}, field) || (field == "b" || field == "d") && r.besidePlant("c") == nil {
+			key = field
+		}
+		if key != "" && !isEmpty(v) && r.bound[key] == nil && r.given[key] == nil && !r.isBound(v) && !slices.Contains(r.options.Ignore, v.Name) {
+			r.warn(r.path, "%s is not used; if it is the problem's %s, give --var %[2]s=%[1]s", array.Printable(v.Name), key)
 		}
 	}
 }
 
 // refuseDescriptor refuses E x' = A x + B u, unless E is the identity.
-func (r *reader) refuseDescriptor(scope string) error {
-	nx, _ := r.plantSize()
-	for _, name := range [...]string{scope + "E", scope + "e"} {
-		e := r.find(name)
-		if r.err != nil || e == nil || r.isBound(e) || !fits(e.Shape, nx, nx) {
+func (r *reader) refuseDescriptor() error {
+	for _, name := range [...]string{"E", "e"} {
+		e := r.besidePlant(name)
+		if e == nil || r.isBound(e) || !fits(e.Shape, r.nx, r.nx) {
 			continue
 		}
-		if !isIdentity(r.loadVariable(name, e), nx) && r.err == nil {
+		if !isIdentity(r.loadVariable(name, e), r.nx) && r.err == nil {
 			return fmt.Errorf("%s is not the identity, so this is a descriptor system E x' = A x + B u, which is not supported. "+
-				`If E is invertible, save E\A and E\B as the plant; if it is something else, give --ignore %s`, describe(e), array.Printable(name))
+				`If E is invertible, save E\A and E\B as the plant; if it is something else, give --ignore %s`, describe(e), array.Printable(e.Name))
 		}
 	}
 	return r.err

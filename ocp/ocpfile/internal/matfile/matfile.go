@@ -35,7 +35,7 @@ func Matches(raw []byte) bool {
 
 // Parse lists the variables of a file without loading their entries. Errors begin with name.
 func Parse(name string, raw []byte) ([]array.Variable, error) {
-	p := &parser{order: byteOrder(raw), index: map[string]bool{}}
+	p := &parser{order: byteOrder(raw), index: map[string]int{}}
 	if p.order == nil {
 		return nil, fmt.Errorf("%s: the MAT file's header is damaged or cut short", name)
 	}
@@ -52,9 +52,9 @@ func Parse(name string, raw []byte) ([]array.Variable, error) {
 type parser struct {
 	order     binary.ByteOrder
 	variables []array.Variable
-	index     map[string]bool
-	arrays    int   // seen so far, structs included
-	unpacked  int64 // bytes in the structs so far, which must be unpacked to list their fields
+	index     map[string]int // into variables, by name
+	arrays    int            // seen so far, structs included
+	unpacked  int64          // bytes in the structs so far, which must be unpacked to list their fields
 }
 
 // record is a top-level element. It is read once to list it, and again for each load.
@@ -103,7 +103,7 @@ const (
 	flagComplex = 0x800
 )
 
-const maxName = 4096 // bytes, with those of the enclosing structs
+const maxName = 1024 // bytes, with those of the enclosing structs
 
 // header is the start of an array's element.
 type header struct {
@@ -161,10 +161,12 @@ func (p *parser) array(r record, s *stream, name string, depth int) (end int64, 
 		return end, nil
 	case h.class() == classStruct && array.Size(h.shape) == 1:
 		return end, p.fields(r, s, name, depth+1)
-	case p.index[name]:
-		return 0, fmt.Errorf("the file holds %s twice", array.Printable(name))
 	}
-	p.index[name] = true
+	if first, repeated := p.index[name]; repeated {
+		p.variables[first].Fault = "is in the file twice"
+		return end, nil
+	}
+	p.index[name] = len(p.variables)
 	start := s.pos
 	p.variables = append(p.variables, array.Variable{
 		Name: name, Shape: h.shape, Fault: h.fault(),
