@@ -48,7 +48,7 @@ const (
 // refuteByMultipliers looks for a certificate in the multipliers, which grow along
 // one if the problem is infeasible, and in their step, which shows it sooner.
 func (w *workspace) refuteByMultipliers(p *ocp.Problem) error {
-	if w.feasible(w.iterate) {
+	if w.feasible(w.iterate, setTolerance) {
 		return nil
 	}
 	if err := w.refute(p, func(c *inequality) float64 { return c.dualStep }); err != nil {

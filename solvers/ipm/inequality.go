@@ -92,10 +92,11 @@ func (w *workspace) pathMultipliers() *field {
 	return w.multipliers
 }
 
-// feasible reports whether a point violates no inequality by more than rounding.
-func (w *workspace) feasible(at *point) bool {
+// feasible reports whether a point violates no inequality by more than the
+// given share of its size. Unlike the residual, this is not excused by a huge trajectory.
+func (w *workspace) feasible(at *point, tolerance float64) bool {
 	for i := range w.inequalities {
-		if c := &w.inequalities[i]; c.violation(at) > setTolerance*w.sizes[c.channel] {
+		if c := &w.inequalities[i]; c.violation(at) > tolerance*w.sizes[c.channel] {
 			return false
 		}
 	}

@@ -125,7 +125,6 @@ func (m *Method) Prepare(p *ocp.Problem) error {
 func (m *Method) Solve(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) (Result, error) {
 	if m.workspace != nil {
 		m.factored, m.started = false, false
-		clear(m.ridge)
 	}
 	return m.Resolve(ctx, p, dst)
 }
@@ -190,7 +189,7 @@ func statusOf(err error) Status {
 
 // accept writes a candidate to dst and reports whether it passes the check.
 func (m *Method) accept(p *ocp.Problem, candidate *point, multipliers *field, dst *ocp.Solution) bool {
-	if !(m.result.ErrorEstimate <= m.options.Tolerance) {
+	if !(m.result.ErrorEstimate <= m.options.Tolerance) || !m.feasible(candidate, tightShare*m.options.Tolerance) {
 		return false
 	}
 	m.export(p, candidate, multipliers, dst)

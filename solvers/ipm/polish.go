@@ -11,13 +11,18 @@ import (
 
 const (
 	// An active inequality is held by a weight this many times the stiffness. The
-	// solvers take any weight on an input without loss, but not on a state.
-	inputHold, stateHold = 1e10, 1e8
+	// solvers take any weight on an input without loss, but not on a state, so that
+	// hold is eased if the factorization fails.
+	inputHold, firstStateHold, leastHold = 1e10, 1e8, 1e2
 	// A violation, or a multiplier of the wrong sign, changes the active set if
 	// its relative size is above setTolerance, or above roughTolerance while the
 	// trial is still moving.
 	setTolerance, roughTolerance = 1e-12, 1e-6
 	polishSteps                  = 12
+	// On a nearly singular problem a slight pull holds u far from the optimum.
+	pullShare = 1e-2
+	// The inequalities must be met this much better than the tolerance asks of u.
+	tightShare = 1e-3
 	// settled is the error estimate below which another step is not worth its time.
 	settled = 1e-11
 )
@@ -39,7 +44,8 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 		}
 		err := m.factor(ctx, p)
 		if _, singular := errors.AsType[*solvers.FactorError](err); singular {
-			return false, nil
+			m.stateHold = max(m.stateHold*capRetreat, leastHold)
+			continue
 		}
 		if err != nil {
 			return false, err
@@ -49,7 +55,7 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 			return false, err
 		}
 		if changes == 0 {
-			return m.accept(p, m.trial, m.multipliers, dst), nil
+			return m.holds(m.trial) && m.accept(p, m.trial, m.multipliers, dst), nil
 		}
 		if changes > previous {
 			break
@@ -74,7 +80,7 @@ func (w *workspace) holdActiveSet(p *ocp.Problem) bool {
 		if w.stiffness == 0 {
 			return false
 		}
-		size, hold := w.sizes[c.channel], stateHold
+		size, hold := w.sizes[c.channel], w.stateHold
 		if c.channel < w.nu {
 			hold = inputHold
 		}
@@ -138,14 +144,17 @@ func (m *Method) multiplierStep(p *ocp.Problem) error {
 }
 
 // correctActiveSet adds what the trial violates, and drops what pulls rather than pushes.
+// A multiplier is measured against those of later stages only: on an unstable
+// plant the earlier ones are larger by orders of magnitude.
 func (w *workspace) correctActiveSet(tolerance float64) (changes int) {
-	pull := tolerance * w.largestMultiplier()
-	for i := range w.inequalities {
+	scale := w.stiffness
+	for i := len(w.inequalities) - 1; i >= 0; i-- {
 		c := &w.inequalities[i]
 		size := w.sizes[c.channel]
 		wrong := c.violation(w.trial) > tolerance*size
 		if c.active {
-			wrong = !c.equality && c.sign*w.multipliers.all[c.index]*size < -pull
+			push := c.sign * w.multipliers.all[c.index] * size
+			wrong, scale = !c.equality && push < -pullShare*tolerance*scale, max(scale, math.Abs(push))
 		}
 		if wrong {
 			c.active = !c.active
@@ -153,4 +162,16 @@ func (w *workspace) correctActiveSet(tolerance float64) (changes int) {
 		}
 	}
 	return changes
+}
+
+// holds reports whether the active inequalities are met as equations. If not, the
+// steps were short because they converge slowly, and they understate the error.
+func (m *Method) holds(at *point) bool {
+	for i := range m.inequalities {
+		c := &m.inequalities[i]
+		if c.active && !(math.Abs(c.violation(at)) <= tightShare*m.options.Tolerance*m.sizes[c.channel]) {
+			return false
+		}
+	}
+	return true
 }

@@ -3,22 +3,19 @@ package ipm
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/internal/refine"
+	"github.com/riccati-bench/riccati/internal/stagecost"
 	"github.com/riccati-bench/riccati/ocp"
-	"github.com/riccati-bench/riccati/solvers"
 )
 
 const (
 	// ridgeShare of an input's curvature tells a semidefinite cost from an
 	// indefinite one. It changes the steps and not the optimum.
 	ridgeShare = 1e-9
-	// The first slacks are at least startSlack of their channel's size.
-	startSlack = 0.3
 	warmRounds = 4
 )
 
@@ -40,9 +37,14 @@ func (m *Method) warmStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 }
 
 // coldStart solves without the inequalities. Unless that is the answer, it
-// places the slacks and multipliers on the central path about that trajectory.
+// leaves that trajectory as the iterate, and the scales set.
 func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) (done bool, err error) {
-	if err := m.factorFree(ctx, p); err != nil {
+	if !m.started {
+		m.setRidge(p)
+	}
+	// A barrier could hide that the cost is not convex, and pass a saddle point for the optimum.
+	m.resetWeights(p)
+	if err := m.factor(ctx, p); err != nil {
 		return false, err
 	}
 	if err := m.solver.Solve(m.penalized(p), &m.iterate.Solution); err != nil {
@@ -55,26 +57,15 @@ func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 	}
 	m.negligible += 1e-9 * m.freePeak
 	m.setSizes(p)
-	m.started, m.stiffness = true, 0
+	m.started, m.stiffness, m.stateHold = true, 0, firstStateHold
 	clear(m.multipliers.all)
-	if m.feasible(m.iterate) {
+	if m.feasible(m.iterate, setTolerance) {
 		if done, err := m.polish(ctx, p, dst, 1); done || err != nil {
 			return done, err
 		}
 	}
-	stiffness, err := m.probe(p)
-	if err != nil {
-		return false, err
-	}
-	m.stiffness = stiffness
-	for i := range m.inequalities {
-		c := &m.inequalities[i]
-		if c.slack, c.dual = 0, 0; !c.equality {
-			c.slack = max(math.Abs(c.violation(m.iterate)), startSlack*m.sizes[c.channel])
-			c.dual = stiffness * startSlack / c.slack
-		}
-	}
-	return false, nil
+	m.stiffness, err = m.probe(p)
+	return false, err
 }
 
 // probe pushes the iterate against its violations and returns the force per
@@ -110,27 +101,21 @@ func (m *Method) probe(p *ocp.Problem) (stiffness float64, err error) {
 	return cmp.Or(m.costOfSizes(p), 1), nil
 }
 
-// factorFree factors without a barrier, which could hide that the cost is not
-// convex and so pass a saddle point for the optimum.
-func (m *Method) factorFree(ctx context.Context, p *ocp.Problem) error {
-	m.resetWeights(p)
-	err := m.factor(ctx, p)
-	if _, singular := errors.AsType[*solvers.FactorError](err); !singular {
-		return err
-	}
-	// Bounds can give a merely semidefinite cost a minimum.
-	for j := range m.ridge {
-		curvature := refine.InputCurvature(p, 0, j)
-		if curvature == 0 {
-			curvature = linearCurvature(p, j)
+// setRidge prepares for a singular R. Bounds can give a merely semidefinite cost
+// a minimum, but the first phase does without them.
+func (w *workspace) setRidge(p *ocp.Problem) {
+	clear(w.ridge)
+	singular := false
+	for _, r := range p.R {
+		stagecost.Expand(w.inputWeight, r)
+		for j := range w.nu {
+			w.inputWeight.Row(j)[j] *= 1 - ridgeShare
 		}
-		m.ridge[j] = ridgeShare * curvature
+		singular = singular || w.blas.Potrf(w.inputWeight) < w.nu
 	}
-	m.resetWeights(p)
-	if retry := m.factor(ctx, p); retry == nil || ctx.Err() != nil {
-		return retry
+	for j := 0; singular && j < w.nu; j++ {
+		w.ridge[j] = ridgeShare * cmp.Or(refine.InputCurvature(p, 0, j), linearCurvature(p, j))
 	}
-	return err
 }
 
 // linearCurvature stands in for the curvature of an input that has none: the

@@ -72,11 +72,15 @@ type workspace struct {
 	weights              *field // the penalty to factor next
 	factoredWeights      []float64
 	ridge                []float64 // input weights that make a semidefinite cost definite
+	inputWeight          kernel.Matrix
 	certificate          *field
 	rhoTerms             []float64
 
-	factored   bool // the solver has seen the present Q, R and S, and they are convex
-	started    bool // a cold start has set the scales
+	factored   bool    // the solver has seen the present Q, R and S, and they are convex
+	started    bool    // a cold start has set the scales
+	limit      float64 // the cap on the weights, in the units of the stiffness
+	stateHold  float64
+	elastic    bool
 	negligible float64
 	freePeak   float64 // the largest input without inequalities
 
@@ -96,6 +100,7 @@ func newWorkspace(p *ocp.Problem) *workspace {
 		iterate: s.newPoint(), trial: s.newPoint(), step: s.newPoint(),
 		gradient: s.newField(), force: s.newField(), multipliers: s.newField(), weights: s.newField(),
 		ridge:       make([]float64, s.nu),
+		inputWeight: kernel.NewMatrix(s.nu, s.nu),
 		certificate: s.newField(), rhoTerms: make([]float64, s.nu),
 		defects: refine.NewDefects(p), checker: ocp.NewChecker(p),
 	}
