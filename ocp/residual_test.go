@@ -131,10 +131,12 @@ func TestResidualIsNotBlindedByTheCost(t *testing.T) {
 	if r := ocp.Residual(p, sol); r < 1e-4 {
 		t.Errorf("an error of 1e-3 in an unweighted state gives residual %g", r)
 	}
-	p, sol = decoupled(1, 1, 1e4, 20)
-	sol.U.Set(5, 0, sol.U.At(5, 0)+1e-3)
-	if r := ocp.Residual(p, sol); r < 1e-4 {
-		t.Errorf("beside a large uncontrollable state, an error of 1e-3 in u gives residual %g", r)
+	for growth, start := range map[float64]float64{1: 1e4, 2: 1} {
+		p, sol = decoupled(growth, 1, start, 60)
+		sol.U.Set(5, 0, sol.U.At(5, 0)+1e-3)
+		if r := ocp.Residual(p, sol); r < 1e-4 {
+			t.Errorf("beside an uncontrollable state of %g, an error of 1e-3 in u gives residual %g", sol.X.At(60, 1), r)
+		}
 	}
 }
 

@@ -11,9 +11,10 @@ const (
 	// floorShare is the part of its natural size below which an equation's terms
 	// are taken for rounding errors of the other equations.
 	floorShare = 1e-2
-	// stateShare is how far the cost of the states counts beside that of the
-	// inputs. It is small so that a huge mode which no input reaches does not
-	// excuse an error in u, and not zero because u may be rightly zero.
+	// stateShare is how far the cost of x0, b and xref counts beside that of the
+	// inputs. It is not zero because u may be rightly zero. It is small, and the
+	// later states do not count, so that a huge mode which no input reaches does
+	// not excuse an error in u.
 	stateShare = 1e-6
 )
 
@@ -25,6 +26,7 @@ type scales struct {
 	gradientTerms          []float64 // of the condition on u, without the weights
 	gradientFloor          []float64
 	deviationX, deviationU []float64 // peaks of variable and reference
+	givenX                 []float64 // size of x0, b and xref
 	rowTerms, rowFloor     []float64
 	curvatureX, curvatureU []float64
 	level                  []int
@@ -43,7 +45,7 @@ func newScales(nx, nu, rows int) scales {
 	for _, side := range []*sizes{&s.state, &s.costate} {
 		allocate(nx, &side.peak, &side.terms, &side.natural, &side.floor)
 	}
-	allocate(nx, &s.deviationX, &s.curvatureX)
+	allocate(nx, &s.deviationX, &s.givenX, &s.curvatureX)
 	allocate(nu, &s.inputPeak, &s.inputFloor, &s.gradientTerms, &s.gradientFloor, &s.deviationU, &s.curvatureU)
 	allocate(rows, &s.rowTerms, &s.rowFloor)
 	return s
@@ -61,6 +63,7 @@ func (s *scales) measure(p *Problem, sol *Solution) {
 	setPeaks(s.inputPeak, sol.U)
 	setPeaks(s.deviationX, p.XRef)
 	setPeaks(s.deviationU, p.URef)
+	copy(s.givenX, s.deviationX)
 	floats.Add(s.deviationX, s.state.peak)
 	floats.Add(s.deviationU, s.inputPeak)
 
@@ -71,6 +74,7 @@ func (s *scales) measure(p *Problem, sol *Solution) {
 		s.state.natural[i] += math.Abs(p.X0.AtVec(i))
 		s.costate.natural[i] += math.Abs(entry(p.LinearXN, i, 0))
 	}
+	floats.Add(s.givenX, s.state.natural)
 	floats.AddTo(s.state.terms, s.state.natural, s.state.peak)
 	addAbsProduct(s.state.terms, p.A, s.state.peak)
 	addAbsProduct(s.state.terms, p.B, s.inputPeak)
@@ -136,8 +140,8 @@ func (s *scales) rootOfCost() float64 {
 	for j, u := range s.inputPeak {
 		root = max(root, math.Sqrt(u)*math.Sqrt(s.gradientTerms[j]+s.curvatureU[j]*s.deviationU[j]))
 	}
-	for i, x := range s.deviationX {
-		root = max(root, math.Sqrt(stateShare*x)*math.Sqrt(s.costate.peak[i]+s.curvatureX[i]*x))
+	for i, x := range s.givenX {
+		root = max(root, x*math.Sqrt(stateShare*s.curvatureX[i]))
 	}
 	return root
 }

@@ -23,7 +23,8 @@ type Report struct {
 	Steps int
 	// Residual is ocp.Residual of the solution.
 	Residual float64
-	// Error estimates max|u - u*| / max|u*| by the size of the last correction.
+	// Error estimates max|u - u*| / max|u*| by the size of the last correction,
+	// enlarged if the corrections shrink slowly.
 	// On a nearly singular problem it stays large though Residual is small.
 	Error float64
 }
@@ -33,11 +34,12 @@ type Refiner struct {
 	defects *Defects
 	step    *ocp.Solution
 	checker *ocp.Checker
+	creep   Creep
 }
 
 // New returns a Refiner for problems with the dimensions, C and D of p, which must be valid.
 func New(p *ocp.Problem) *Refiner {
-	return &Refiner{NewDefects(p), ocp.NewSolution(p), ocp.NewChecker(p)}
+	return &Refiner{NewDefects(p), ocp.NewSolution(p), ocp.NewChecker(p), NewCreep(p)}
 }
 
 // Solve solves p with s, which has factored it, and refines dst while that
@@ -52,6 +54,7 @@ func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Re
 		return report, err
 	}
 	r.defects.Load(p)
+	r.creep.Reset()
 	negligible := NegligibleInput(p)
 	previous := [2]float64{math.Inf(1), math.Inf(1)}
 	for {
@@ -61,9 +64,8 @@ func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Re
 		}
 		report.Steps++
 		size := Peak(r.step.U)
-		report.Error = Relative(size, Peak(dst.U)+negligible)
-		// The first correction may exceed the second's bound for it, since the
-		// errors in x and λ feed that in u; so progress is judged over two steps.
+		report.Error = r.creep.Factor(r.step.U) * Relative(size, Peak(dst.U)+negligible)
+		// Errors in x and λ feed that in u a step late, so progress is judged over two.
 		stalled := !(size < previous[0]/4) || report.Steps == maxSteps
 		if size < previous[0] {
 			Advance(dst, 1, r.step)

@@ -59,7 +59,7 @@ func TestRefinementRestoresAccuracyOrSaysThatItCannot(t *testing.T) {
 		if err != nil || report.Residual != ocp.Residual(p, sol) {
 			t.Errorf("gain %g: report %+v, but the residual is %g; %v", gain, report, ocp.Residual(p, sol), err)
 		}
-		if converges && max(d, report.Error) > 1e-11 || !converges && min(report.Residual, report.Error) < 1e-3 {
+		if converges && max(d, report.Error) > 1e-11 || !converges && (report.Residual < 1e-3 || report.Error < d/10) {
 			t.Errorf("gain %g: error in u %g, report %+v", gain, d, report)
 		}
 	}

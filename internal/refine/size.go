@@ -3,6 +3,7 @@ package refine
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/ocp"
@@ -64,4 +65,31 @@ func InputCurvature(p *ocp.Problem, k, j int) float64 {
 		curvature += b * math.Abs(q.At(i, i)) * b
 	}
 	return curvature
+}
+
+// Creep tells how far an iteration still has to go from how its steps repeat.
+// Steps that shrink by a factor ρ leave 1/(1 - ρ) times the last one, whereas
+// steps that are rounding errors have nothing in common.
+type Creep struct{ last *mat.Dense }
+
+// NewCreep returns a Creep for steps in the inputs of p.
+func NewCreep(p *ocp.Problem) Creep {
+	_, nu := p.Dims()
+	return Creep{mat.NewDense(p.N, nu, nil)}
+}
+
+// Reset forgets the last step.
+func (c Creep) Reset() { c.last.Zero() }
+
+// Factor records a step, and returns by how much its size may understate the error.
+func (c Creep) Factor(step *mat.Dense) float64 {
+	// A step too small to change the solution repeats exactly.
+	const most = 1e3
+	change := 0.0
+	for k := range step.RawMatrix().Rows {
+		change = max(change, floats.Distance(step.RawRowView(k), c.last.RawRowView(k), math.Inf(1)))
+	}
+	factor := min(max(1, Relative(Peak(c.last), change)), most)
+	c.last.Copy(step)
+	return factor
 }

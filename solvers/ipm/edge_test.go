@@ -101,6 +101,40 @@ func TestBoundsDoNotHideThatTheCostIsNotConvex(t *testing.T) {
 	}
 }
 
+// With inputs this cheap, the optimum without inequalities is a million times
+// larger than that with them, and must not set the standard of accuracy.
+func TestNearlyFreeInputsAreRightOrRefused(t *testing.T) {
+	refused := 0
+	for seed := range uint64(100) {
+		spec := randomSpec(seed)
+		spec.InputBounds = true
+		p, want := planted.New(spec)
+		p.S = nil
+		for _, r := range p.R {
+			r.(*mat.SymDense).ScaleSym(1e-6, r)
+		}
+		planted.Complete(p, want)
+		if sol, _, err := solve(t, "classical", p); err != nil {
+			refused++
+		} else if d := planted.Distance(sol.U, want.U); d > 1e-6 {
+			t.Errorf("%+v: error in u %g", spec, d)
+		}
+	}
+	if refused > 2 {
+		t.Errorf("%d of 100 were refused", refused)
+	}
+}
+
+func TestSaturationOfAnUnstablePlant(t *testing.T) {
+	// The state escapes whatever the input does, and the multipliers span 1e24.
+	p := integrator()
+	p.A, p.N, p.UMin, p.UMax = column(2), 40, filled(1, -1), filled(1, 1)
+	sol, _, err := solve(t, "classical", p)
+	if err != nil || mat.Max(sol.U) != -1 {
+		t.Errorf("u = %v, want -1 throughout; %v", sol.U.RawMatrix().Data, err)
+	}
+}
+
 func TestDegenerateOptimaAreAsAccurateAsOthers(t *testing.T) {
 	for seed := range uint64(30) {
 		p, want := planted.New(planted.Spec{States: 5, Inputs: 3, Horizon: 20, Seed: seed,

@@ -96,7 +96,7 @@ func (w *workspace) pathMultipliers() *field {
 // given share of its size. Unlike the residual, this is not excused by a huge trajectory.
 func (w *workspace) feasible(at *point, tolerance float64) bool {
 	for i := range w.inequalities {
-		if c := &w.inequalities[i]; c.violation(at) > tolerance*w.sizes[c.channel] {
+		if c := &w.inequalities[i]; c.violation(at) > tolerance*w.fineSizes[c.channel] {
 			return false
 		}
 	}

@@ -83,10 +83,10 @@ func (m *Method) descend(ctx context.Context, p *ocp.Problem, dst *ocp.Solution)
 // complementary reports whether each slack or its multiplier is negligible,
 // by the measure of correctActiveSet.
 func (w *workspace) complementary(tolerance float64) bool {
-	scale := w.stiffness
+	scale := w.fineStiffness
 	for i := len(w.inequalities) - 1; i >= 0; i-- {
 		c := &w.inequalities[i]
-		size := w.sizes[c.channel]
+		size := w.fineSizes[c.channel]
 		if c.slack > tolerance*size && c.dual*size > tolerance*scale {
 			return false
 		}

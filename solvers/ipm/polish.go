@@ -12,7 +12,7 @@ import (
 const (
 	// An active inequality is held by a weight this many times the stiffness. The
 	// solvers take any weight on an input without loss, but not on a state, so that
-	// hold is eased if the factorization fails.
+	// hold is eased if the factorization fails or is too inexact.
 	inputHold, firstStateHold, leastHold = 1e10, 1e8, 1e2
 	// A violation, or a multiplier of the wrong sign, changes the active set if
 	// its relative size is above setTolerance, or above roughTolerance while the
@@ -44,7 +44,7 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 		}
 		err := m.factor(ctx, p)
 		if _, singular := errors.AsType[*solvers.FactorError](err); singular {
-			m.stateHold = max(m.stateHold*capRetreat, leastHold)
+			m.easeHold()
 			continue
 		}
 		if err != nil {
@@ -55,7 +55,14 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 			return false, err
 		}
 		if changes == 0 {
-			return m.holds(m.trial) && m.accept(p, m.trial, m.multipliers, dst), nil
+			if !m.holds(m.trial) {
+				break
+			}
+			if m.accept(p, m.trial, m.multipliers, dst) {
+				return true, nil
+			}
+			m.easeHold()
+			continue
 		}
 		if changes > previous {
 			break
@@ -64,6 +71,8 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 	}
 	return false, nil
 }
+
+func (w *workspace) easeHold() { w.stateHold = max(w.stateHold*capRetreat, leastHold) }
 
 // holdActiveSet sets the weights, and drops the multipliers of what is not active.
 // It fails if an inequality is active before the stiffness is known.
@@ -106,6 +115,7 @@ func (w *workspace) largestMultiplier() float64 {
 // returns the number of changes that it made to the set.
 func (m *Method) solveActiveSet(p *ocp.Problem) (changes int, err error) {
 	previous := [2]float64{math.Inf(1), math.Inf(1)}
+	m.creep.Reset()
 	for range polishSteps {
 		if err := m.multiplierStep(p); err != nil {
 			return 0, err
@@ -147,10 +157,10 @@ func (m *Method) multiplierStep(p *ocp.Problem) error {
 // A multiplier is measured against those of later stages only: on an unstable
 // plant the earlier ones are larger by orders of magnitude.
 func (w *workspace) correctActiveSet(tolerance float64) (changes int) {
-	scale := w.stiffness
+	scale := w.fineStiffness
 	for i := len(w.inequalities) - 1; i >= 0; i-- {
 		c := &w.inequalities[i]
-		size := w.sizes[c.channel]
+		size := w.fineSizes[c.channel]
 		wrong := c.violation(w.trial) > tolerance*size
 		if c.active {
 			push := c.sign * w.multipliers.all[c.index] * size
@@ -169,7 +179,7 @@ func (w *workspace) correctActiveSet(tolerance float64) (changes int) {
 func (m *Method) holds(at *point) bool {
 	for i := range m.inequalities {
 		c := &m.inequalities[i]
-		if c.active && !(math.Abs(c.violation(at)) <= tightShare*m.options.Tolerance*m.sizes[c.channel]) {
+		if c.active && !(math.Abs(c.violation(at)) <= tightShare*m.options.Tolerance*m.fineSizes[c.channel]) {
 			return false
 		}
 	}

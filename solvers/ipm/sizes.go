@@ -1,6 +1,7 @@
 package ipm
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/riccati-bench/riccati/internal/refine"
@@ -12,28 +13,52 @@ import (
 // size of a channel, which may be at rest until the inequalities move it.
 const restShare = 1e-2
 
-// setSizes takes each channel's size from the iterate and from its bounds.
+// setSizes fixes the sizes that weights are made from.
 func (w *workspace) setSizes(p *ocp.Problem) {
-	inputs, states, rows := w.sizes[:w.nu], w.sizes[w.nu:w.nu+w.nx], w.sizes[w.nu+w.nx:]
-	clear(w.sizes)
+	w.measureSizes(p, w.iterate, w.sizes)
+	for i, size := range w.sizes {
+		w.sizes[i] = cmp.Or(size, 1)
+	}
+	copy(w.fineSizes, w.sizes)
+}
+
+// setFineSizes fixes the sizes that errors are judged by. The optimum may be
+// smaller by far than the trajectory without inequalities.
+func (w *workspace) setFineSizes(p *ocp.Problem, at *point) {
+	const leastShare = 1e-9
+	w.measureSizes(p, at, w.fineSizes)
+	largestShare := 0.0
+	for i, size := range w.sizes {
+		w.fineSizes[i] = min(max(w.fineSizes[i], leastShare*size), size)
+		if i < w.nu {
+			largestShare = max(largestShare, w.fineSizes[i]/size)
+		}
+	}
+	w.fineStiffness = w.stiffness * largestShare * largestShare
+}
+
+// measureSizes takes each channel's size from a point and from its bounds.
+func (w *workspace) measureSizes(p *ocp.Problem, at *point, sizes []float64) {
+	inputs, states, rows := sizes[:w.nu], sizes[w.nu:w.nu+w.nx], sizes[w.nu+w.nx:]
+	clear(sizes)
 	for k := range w.horizon {
-		raise(inputs, w.iterate.u.RawRowView(k))
-		raise(states, w.iterate.x.RawRowView(k+1))
-		raise(rows, stagecost.Row(w.iterate.rows, k))
+		raise(inputs, at.u.RawRowView(k))
+		raise(states, at.x.RawRowView(k+1))
+		raise(rows, stagecost.Row(at.rows, k))
 	}
 	for i := range w.nearestBounds {
 		w.nearestBounds[i] = math.Inf(1)
 	}
 	for i := range w.inequalities {
 		c := &w.inequalities[i]
-		w.sizes[c.channel] = max(w.sizes[c.channel], c.violation(w.iterate))
+		sizes[c.channel] = max(sizes[c.channel], c.violation(at))
 		w.nearestBounds[c.channel] = min(w.nearestBounds[c.channel], math.Abs(c.limit))
 	}
 
-	root := restShare * math.Sqrt(w.costOfSizes(p))
+	root := restShare * math.Sqrt(w.costOfSizes(p, sizes))
 	for i := range w.nu + w.nx {
 		if curvature := w.curvature(p, i); curvature > 0 {
-			w.sizes[i] = max(w.sizes[i], root/math.Sqrt(curvature))
+			sizes[i] = max(sizes[i], root/math.Sqrt(curvature))
 		}
 	}
 	for i := range states {
@@ -47,10 +72,7 @@ func (w *workspace) setSizes(p *ocp.Problem) {
 	}
 	for i, bound := range w.nearestBounds {
 		if ocp.IsBound(bound) {
-			w.sizes[i] = max(w.sizes[i], bound)
-		}
-		if w.sizes[i] == 0 {
-			w.sizes[i] = 1
+			sizes[i] = max(sizes[i], bound)
 		}
 	}
 }
@@ -64,9 +86,9 @@ func (w *workspace) curvature(p *ocp.Problem, channel int) float64 {
 }
 
 // costOfSizes returns the most that one input or state costs at its size.
-func (w *workspace) costOfSizes(p *ocp.Problem) float64 {
+func (w *workspace) costOfSizes(p *ocp.Problem, sizes []float64) float64 {
 	cost := 0.0
-	for i, size := range w.sizes[:w.nu+w.nx] {
+	for i, size := range sizes[:w.nu+w.nx] {
 		cost = max(cost, size*w.curvature(p, i)*size)
 	}
 	return cost

@@ -98,7 +98,7 @@ func (m *Method) probe(p *ocp.Problem) (stiffness float64, err error) {
 	if stiffness = force / displacement; stiffness > 0 && stiffness <= math.MaxFloat64 {
 		return stiffness, nil
 	}
-	return cmp.Or(m.costOfSizes(p), 1), nil
+	return cmp.Or(m.costOfSizes(p, m.sizes), 1), nil
 }
 
 // setRidge prepares for a singular R. Bounds can give a merely semidefinite cost

@@ -62,8 +62,8 @@ type workspace struct {
 	shape
 	inequalities []inequality
 	// The scales carry the units, which keeps every threshold free of them.
-	sizes, nearestBounds []float64 // of each channel
-	stiffness            float64   // a typical multiplier times its channel's size; 0 if not yet known
+	sizes, fineSizes, nearestBounds []float64 // of each channel
+	stiffness, fineStiffness        float64   // a typical multiplier times its channel's size; 0 if not yet known
 
 	iterate, trial, step *point
 	gradient             *field // the defects of stationarity at the last point measured
@@ -88,6 +88,7 @@ type workspace struct {
 	penalty ocp.Penalty
 	defects *refine.Defects
 	checker *ocp.Checker
+	creep   refine.Creep
 	blas    kernel.BLAS
 }
 
@@ -96,13 +97,13 @@ func newWorkspace(p *ocp.Problem) *workspace {
 	sides := 2*s.nu + s.rows
 	w := &workspace{
 		shape: s,
-		sizes: make([]float64, s.nu+s.nx+s.rows), nearestBounds: make([]float64, s.nu+s.nx+s.rows),
+		sizes: make([]float64, s.nu+s.nx+s.rows), fineSizes: make([]float64, s.nu+s.nx+s.rows), nearestBounds: make([]float64, s.nu+s.nx+s.rows),
 		iterate: s.newPoint(), trial: s.newPoint(), step: s.newPoint(),
 		gradient: s.newField(), force: s.newField(), multipliers: s.newField(), weights: s.newField(),
 		ridge:       make([]float64, s.nu),
 		inputWeight: kernel.NewMatrix(s.nu, s.nu),
 		certificate: s.newField(), rhoTerms: make([]float64, s.nu),
-		defects: refine.NewDefects(p), checker: ocp.NewChecker(p),
+		defects: refine.NewDefects(p), checker: ocp.NewChecker(p), creep: refine.NewCreep(p),
 	}
 	w.factoredWeights = make([]float64, len(w.weights.all))
 	w.penalty = ocp.Penalty{U: w.weights.u, Rows: w.weights.rows}

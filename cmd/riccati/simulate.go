@@ -1,0 +1,137 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/montanaflynn/stats"
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati"
+	"github.com/riccati-bench/riccati/internal/closedloop"
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/ocp/ocpfile"
+)
+
+func init() { commands = append(commands, newSimulateCommand) }
+
+func newSimulateCommand() *cobra.Command {
+	var flags solveFlags
+	var steps int
+	cmd := &cobra.Command{
+		Use:   "simulate FILE",
+		Short: "Run a problem as a receding-horizon controller",
+		Long: `Solve the problem, apply its first input to the model, and solve again from the
+new state, with a warm start. Every step is checked as solve checks it.
+
+Lists of xref, uref, q, r and b move on with time, and then hold their last value.
+If a step fails, the steps before it are still written, and the exit code is 1.`,
+		Example: "  riccati simulate examples/crane.json --steps 60 --out crane.csv --plot crane.svg",
+		Args:    oneProblemFile,
+		RunE:    func(cmd *cobra.Command, args []string) error { return runSimulate(cmd, args[0], &flags, steps) },
+	}
+	flags.register(cmd)
+	cmd.Flags().IntVar(&steps, "steps", 100, "number of steps of the loop")
+	return cmd
+}
+
+// simulateOutput is what simulate --json prints. A figure that no step gave is null.
+type simulateOutput struct {
+	Status     riccati.Status `json:"status"`
+	Solver     string         `json:"solver"`
+	Error      string         `json:"error,omitempty"`
+	Steps      int            `json:"steps"`
+	Cost       float64        `json:"cost"`
+	Residual   float64        `json:"residual"`
+	First      *float64       `json:"first_step_s"`
+	Median     *float64       `json:"median_step_s"`
+	Worst      *float64       `json:"worst_step_s"`
+	Iterations []int          `json:"iterations"`
+	X          [][]float64    `json:"x"`
+	U          [][]float64    `json:"u"`
+}
+
+func runSimulate(cmd *cobra.Command, path string, flags *solveFlags, steps int) error {
+	if steps < 1 {
+		return fmt.Errorf("--steps is %d, want at least 1", steps)
+	}
+	controller, p, err := flags.load(cmd, path, steps)
+	if err != nil {
+		return err
+	}
+	record, stopped := closedloop.Run(cmd.Context(), controller, p, steps)
+	summary := summariseLoop(record, stopped)
+	if flags.json {
+		err = json.NewEncoder(cmd.OutOrStdout()).Encode(summary)
+	} else if summary.Steps > 0 {
+		_, err = io.WriteString(cmd.OutOrStdout(), describeLoop(summary, steps))
+	}
+	if summary.Steps > 0 {
+		saved := ocpfile.Result{Status: string(summary.Status), Solver: summary.Solver, Cost: record.Cost, Residual: record.Residual,
+			Solution: &ocp.Solution{X: record.X, U: record.U}}
+		title := "Closed loop of " + filepath.Base(path)
+		if stopped != nil {
+			title += fmt.Sprintf(" (stopped at step %d: %s)", summary.Steps, summary.Status)
+		}
+		err = errors.Join(err, flags.save(p, saved, title))
+	}
+	if err := errors.Join(stopped, err); err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+func summariseLoop(record closedloop.Record, stopped error) simulateOutput {
+	s := simulateOutput{
+		Status: riccati.Optimal, Solver: strings.Join(record.Solvers, ", "), Steps: len(record.Times), Cost: record.Cost,
+		Residual: record.Residual, Iterations: record.Iterations, X: stageLists(record.X), U: stageLists(record.U),
+	}
+	if stopped != nil {
+		s.Status, s.Error = riccati.NumericalFailure, stopped.Error()
+	}
+	if unsolved, ok := errors.AsType[*riccati.SolveError](stopped); ok {
+		if s.Status = unsolved.Status; s.Steps == 0 {
+			s.Solver = unsolved.Solver
+		}
+	}
+	seconds := make([]float64, s.Steps)
+	for i, t := range record.Times {
+		seconds[i] = t.Seconds()
+	}
+	if s.Steps == 0 {
+		return s
+	}
+	s.First = &seconds[0]
+	if median, err := stats.Median(seconds[1:]); err == nil {
+		s.Median, s.Worst = &median, new(slices.Max(seconds[1:]))
+	}
+	return s
+}
+
+func describeLoop(s simulateOutput, planned int) string {
+	var text strings.Builder
+	line := func(name, format string, values ...any) {
+		fmt.Fprintf(&text, "%-13s%s\n", name, fmt.Sprintf(format, values...))
+	}
+	line("status", "%s", s.Status)
+	line("steps", "%d of %d", s.Steps, planned)
+	line("solver", "%s", s.Solver)
+	line("cost", "%.10g (sum of the stage costs)", s.Cost)
+	line("residual", "%.1e at worst", s.Residual)
+	line("first step", "%.3g ms, with set-up and a cold start", *s.First*1e3)
+	if s.Median != nil {
+		line("later steps", "median %.3g ms, worst %.3g ms", *s.Median*1e3, *s.Worst*1e3)
+	}
+	if s.Iterations[0] > 0 && s.Steps > 1 {
+		later := stats.LoadRawData(s.Iterations[1:])
+		mean, _ := later.Mean()
+		line("iterations", "%d at first, then %.1f on average and %g at most", s.Iterations[0], mean, slices.Max(later))
+	}
+	line("final state", "%s", formatStage(s.X[s.Steps]))
+	return text.String()
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/riccati-bench/riccati"
+	"github.com/riccati-bench/riccati/figures"
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/ocp/ocpfile"
+	"github.com/riccati-bench/riccati/solvers"
+	"github.com/riccati-bench/riccati/solvers/ipm"
+	"github.com/riccati-bench/riccati/solvers/lti"
+)
+
+// solveFlags are the flags that solve and simulate share.
+type solveFlags struct {
+	in      inputFlags
+	out     outputFlags
+	options riccati.Options
+	plot    string
+	json    bool
+}
+
+func (f *solveFlags) register(cmd *cobra.Command) {
+	f.in.register(cmd)
+	f.out.register(cmd)
+	flags, o := cmd.Flags(), &f.options
+	flags.StringVar(&o.Solver, "solver", "auto", "`NAME` of the solver: "+strings.Join(solvers.Names(), ", "))
+	flags.IntVar(&o.Threads, "threads", 1, "most threads at work")
+	flags.Float64Var(&o.Tolerance, "tolerance", ipm.DefaultTolerance, "largest KKT residual, and estimated relative error in u, that pass")
+	flags.IntVar(&o.MaxIterations, "max-iterations", ipm.DefaultMaxIterations, "most iterations of the interior point method")
+	flags.StringVar((*string)(&o.Route), "route", "", fmt.Sprintf("`NAME` of brunovsky's way to its transformation: %v", lti.Routes()))
+	flags.Float64Var(&o.RankTolerance, "rank-tolerance", 0, "tolerance of brunovsky's rank decisions, in place of the default")
+	flags.StringVar(&f.plot, "plot", "", "plot states and inputs against their bounds in `FILE`, as .svg, .png or .pdf")
+	flags.BoolVar(&f.json, "json", false, "print one JSON object")
+}
+
+// load refuses bad flags before any work is done, and reads the problem.
+func (f *solveFlags) load(cmd *cobra.Command, path string, solves int) (*riccati.Controller, *ocp.Problem, error) {
+	// To the library, zero means the default.
+	switch o := f.options; {
+	case o.Threads == 0:
+		return nil, nil, errors.New("--threads is 0, want at least 1")
+	case o.Tolerance == 0:
+		return nil, nil, errors.New("--tolerance is 0, want a number between 0 and 1")
+	case o.MaxIterations == 0:
+		return nil, nil, errors.New("--max-iterations is 0, want at least 1")
+	}
+	f.options.ExpectedSolves = solves
+	controller, err := riccati.NewController(f.options)
+	if err := cmp.Or(err, f.out.check(path), f.checkPlot()); err != nil {
+		return nil, nil, err
+	}
+	p, err := f.in.problem(cmd, path)
+	return controller, p, err
+}
+
+func (f *solveFlags) checkPlot() error {
+	if f.plot == "" {
+		return nil
+	}
+	if info, err := os.Stat(filepath.Dir(f.plot)); err != nil || !info.IsDir() {
+		return fmt.Errorf("%s: there is no folder %s", f.plot, filepath.Dir(f.plot))
+	}
+	return figures.CheckName(f.plot)
+}
+
+// save writes the files that were asked for.
+func (f *solveFlags) save(p *ocp.Problem, result ocpfile.Result, title string) error {
+	err := f.out.write(result)
+	if f.plot != "" {
+		err = errors.Join(err, figures.Trajectory(f.plot, p, result.Solution.X, result.Solution.U, title))
+	}
+	if err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+// oneProblemFile is cobra.ExactArgs(1) with a message that says what is wanted.
+func oneProblemFile(cmd *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("%s takes one problem file, but got %d; see riccati %[1]s --help", cmd.Name(), len(args))
+	}
+	return nil
+}

@@ -1,0 +1,138 @@
+package riccati_test
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati"
+	"github.com/riccati-bench/riccati/internal/planted"
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/ocp/ocpfile"
+	"github.com/riccati-bench/riccati/solvers"
+)
+
+func newController(t *testing.T, solver string) *riccati.Controller {
+	t.Helper()
+	c, err := riccati.NewController(riccati.Options{Solver: solver})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func TestNoChangeLeavesAStaleAnswer(t *testing.T) {
+	stiffen := func(w mat.Symmetric) { w.(*mat.SymDense).SetSym(0, 0, 20*w.At(0, 0)) }
+	changes := []struct {
+		name  string
+		apply func(*ocp.Problem)
+	}{
+		{"nothing", func(*ocp.Problem) {}},
+		{"x0", func(p *ocp.Problem) { p.X0.SetVec(0, 3) }},
+		{"q", func(p *ocp.Problem) { p.LinearX.Set(2, 1, 9) }},
+		{"xref", func(p *ocp.Problem) { p.XRef = nil }},
+		{"Q", func(p *ocp.Problem) { stiffen(p.Q[0]) }},
+		{"R", func(p *ocp.Problem) { stiffen(p.R[0]) }},
+		{"QN", func(p *ocp.Problem) { stiffen(p.QN) }},
+		{"S", func(p *ocp.Problem) { p.S = nil }},
+		{"bounds gained", func(p *ocp.Problem) { p.UMax = mat.NewVecDense(2, []float64{0.5, 0.5}) }},
+		{"x0 under bounds", func(p *ocp.Problem) { p.X0.SetVec(1, -4) }},
+		{"a bound", func(p *ocp.Problem) { p.UMax.SetVec(1, 0) }},
+		{"Q under bounds", func(p *ocp.Problem) { stiffen(p.Q[0]) }},
+		{"R to diagonal", func(p *ocp.Problem) { p.R = diagonal(1, 2) }},
+		{"R to varying", func(p *ocp.Problem) { p.R = []mat.Symmetric{p.R[0], diagonal(9, 9)[0], p.R[0], p.R[0], p.R[0]} }},
+		{"A", func(p *ocp.Problem) { p.A.Set(0, 0, 1) }},
+		{"bounds lost", func(p *ocp.Problem) { p.UMax.SetVec(0, 1e20); p.UMax.SetVec(1, 1e20) }},
+		{"B", func(p *ocp.Problem) { p.B.Set(0, 0, 2) }},
+		{"a penalty", func(p *ocp.Problem) { p.Penalty = &ocp.Penalty{U: mat.NewDense(5, 2, nil)} }},
+		{"the penalty", func(p *ocp.Problem) { p.Penalty.U.Set(0, 0, 100) }},
+	}
+	for _, solver := range solvers.Names() {
+		p, _ := planted.New(planted.Spec{States: 4, Inputs: 2, Horizon: 5})
+		c := newController(t, solver)
+		for _, change := range changes {
+			change.apply(p)
+			got, err := c.Step(t.Context(), p)
+			want, freshErr := riccati.Solve(t.Context(), p, riccati.Options{Solver: "classical"})
+			if err != nil || freshErr != nil {
+				t.Fatalf("%s after changing %s: %v, %v", solver, change.name, err, freshErr)
+			}
+			if d := planted.Distance(got.U, want.U); d > 1e-10 || got.Refinements > 2 {
+				t.Errorf("%s after changing %s: u differs by %g after %d refinements", solver, change.name, d, got.Refinements)
+			}
+		}
+	}
+}
+
+func TestAClosedLoopIsWarmExactAndFreeOfAllocation(t *testing.T) {
+	for _, path := range []string{"examples/cart.json", "examples/crane.json"} {
+		for _, solver := range []string{"auto", "input-normal"} {
+			file, err := ocpfile.Read(path, ocpfile.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			p := file.Problem
+			c, warm, cold := newController(t, solver), 0, 0
+			var next, driven mat.VecDense
+			for step := range 80 {
+				got, err := c.Step(t.Context(), p)
+				want, coldErr := riccati.Solve(t.Context(), p, riccati.Options{Solver: "classical"})
+				if err != nil || coldErr != nil {
+					t.Fatalf("%s on %s at step %d: %v, %v", solver, path, step, err, coldErr)
+				}
+				if d := planted.Distance(got.U, want.U); d > 1e-8 {
+					t.Errorf("%s on %s at step %d: u differs by %g", solver, path, step, d)
+				}
+				warm, cold = warm+got.Iterations, cold+want.Iterations
+				next.MulVec(p.A, p.X0)
+				driven.MulVec(p.B, got.U.RowView(0))
+				p.X0.AddVec(&next, &driven)
+			}
+			if 2*warm > cold {
+				t.Errorf("%s on %s: %d iterations warm, %d cold", solver, path, warm, cold)
+			}
+			if n := testing.AllocsPerRun(3, func() { _, err = c.Step(t.Context(), p) }); n > 0 || err != nil {
+				t.Errorf("%s on %s: %g allocations, %v", solver, path, n, err)
+			}
+		}
+	}
+}
+
+func TestAControllerOutlivesAFailure(t *testing.T) {
+	p, want := planted.New(planted.Spec{States: 4, Inputs: 1, Horizon: 8, InputBounds: true, StateBounds: true})
+	c, sound := newController(t, "auto"), *p
+	for status, spoil := range map[riccati.Status]func(){
+		riccati.Infeasible: func() { p.X0 = mat.NewVecDense(4, []float64{1e3, -1e3, 1e3, 1e3}) },
+		riccati.NotConvex:  func() { p.R = diagonal(-1e3) },
+	} {
+		spoil()
+		_, err := c.Step(t.Context(), p)
+		wantFailure(t, err, status)
+		*p = sound
+		if got, err := c.Step(t.Context(), p); err != nil || planted.Distance(got.U, want.U) > 1e-9 {
+			t.Errorf("after %s: %v", status, err)
+		}
+	}
+}
+
+func ExampleSolve() {
+	// x+ = x + u from x = 5, at a cost of x² + u² a stage, with u ≥ -2.
+	p := &ocp.Problem{
+		A:    mat.NewDense(1, 1, []float64{1}),
+		B:    mat.NewDense(1, 1, []float64{1}),
+		N:    3,
+		X0:   mat.NewVecDense(1, []float64{5}),
+		Q:    []mat.Symmetric{mat.NewDiagDense(1, []float64{2})},
+		R:    []mat.Symmetric{mat.NewDiagDense(1, []float64{2})},
+		UMin: mat.NewVecDense(1, []float64{-2}),
+	}
+	result, err := riccati.Solve(context.Background(), p, riccati.Options{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Printf("u = %.1f, cost %.1f\n", mat.Col(nil, 0, result.U), result.Cost)
+	// Output: u = [-2.0 -1.8 -0.6], cost 43.4
+}

@@ -1,0 +1,66 @@
+// Package riccati solves linear-quadratic optimal control problems with
+// time-invariant dynamics, with or without inequalities, and checks every answer.
+//
+// Solve is the one call for a single problem. A Controller solves one problem
+// after another, as a receding-horizon loop does, and redoes only the work that
+// a change calls for. Package ocp describes problems, and package solvers holds
+// the bare recursions.
+package riccati
+
+import (
+	"context"
+
+	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/solvers/lti"
+)
+
+// Options tunes a solve. The zero value is ready to use.
+type Options struct {
+	// Solver is one of solvers.Names. The default, "auto", takes the variant that
+	// should be fastest, and falls back on others if its answer fails the check.
+	Solver string
+	// Threads bounds the number of threads at work; 0 means 1.
+	Threads int
+	// Tolerance is the largest Residual and ErrorEstimate that pass; 0 means 1e-7.
+	// Answers are refined as far as rounding allows, whatever it is.
+	Tolerance float64
+	// MaxIterations bounds the interior point method; 0 means 100.
+	MaxIterations int
+	// ExpectedSolves is how many problems will share a plant, against which auto
+	// weighs the cost of set-up; 0 means 1 for Solve and 1000 for a Controller.
+	ExpectedSolves int
+	// Route and RankTolerance tune brunovsky, as in solvers.Options.
+	Route         lti.Route
+	RankTolerance float64
+}
+
+// Result is an optimum that has passed the check.
+type Result struct {
+	*ocp.Solution
+	// Cost and Residual are ocp.Cost and ocp.Residual of the solution.
+	Cost, Residual float64
+	// ErrorEstimate is the size of the last correction to u, relative to the
+	// largest input. It shows the errors that a small Residual can hide.
+	ErrorEstimate float64
+	// Solver is the variant that found the solution, and Reason why it ran.
+	Solver, Reason string
+	// Iterations counts the interior point method's factorizations, and
+	// Refinements the corrections of a problem without inequalities.
+	Iterations, Refinements int
+}
+
+// Solve validates p, solves it, refines the solution and checks it in p's own
+// coordinates. It returns a Result only if the check passes.
+//
+// A fault in p is an *ocp.InputError. A problem that has no solution, or none
+// that can be trusted, is a *SolveError.
+func Solve(ctx context.Context, p *ocp.Problem, options Options) (*Result, error) {
+	if options.ExpectedSolves == 0 {
+		options.ExpectedSolves = 1
+	}
+	c, err := NewController(options)
+	if err != nil {
+		return nil, err
+	}
+	return c.Step(ctx, p)
+}
