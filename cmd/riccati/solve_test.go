@@ -56,7 +56,7 @@ func TestSolveExitsOneAndWritesNothingWithoutAnAnswer(t *testing.T) {
 		"singular":        {"--R", "0", "--QN", "0"},
 	} {
 		dir := t.TempDir()
-		args := []string{"solve", integratorProblem(t, ""), "--json", "--out", filepath.Join(dir, "u.csv"), "--plot", filepath.Join(dir, "u.svg")}
+		args := []string{"solve", integratorProblem(t, `, "r": [1]`), "--json", "--out", filepath.Join(dir, "u.csv"), "--plot", filepath.Join(dir, "u.svg")}
 		stdout, stderr, code := execute(t, append(args, flags...)...)
 		got := decodeOutput[solveOutput](t, stdout)
 		written, _ := os.ReadDir(dir)

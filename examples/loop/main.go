@@ -32,7 +32,7 @@ func main() {
 	}
 
 	position, speed := 0.0, 0.0
-	for step := range 120 {
+	for step := range 100 {
 		if step == 60 {
 			p.XRef.Set(0, 0, 1)
 		}
@@ -43,7 +43,7 @@ func main() {
 			log.Fatal(err)
 		}
 		force := result.U.At(0, 0)
-		if step%20 == 0 {
+		if step%20 == 10 {
 			fmt.Printf("t = %2.0f s  position %.2f m  force %.2f N\n", float64(step)*period, position, force)
 		}
 		position += period*speed + period*period/2*force/trueMass

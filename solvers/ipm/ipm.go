@@ -187,9 +187,12 @@ func statusOf(err error) Status {
 	return NumericalFailure
 }
 
+// tight is how well the inequalities must be met. An error in them can move u far more.
+func (m *Method) tight() float64 { return max(1e-3*m.options.Tolerance, setTolerance) }
+
 // accept writes a candidate to dst and reports whether it passes the check.
 func (m *Method) accept(p *ocp.Problem, candidate *point, multipliers *field, dst *ocp.Solution) bool {
-	if !(m.result.ErrorEstimate <= m.options.Tolerance) || !m.feasible(candidate, tightShare*m.options.Tolerance) {
+	if !(m.result.ErrorEstimate <= m.options.Tolerance) || !m.feasible(candidate, m.tight()) {
 		return false
 	}
 	m.export(p, candidate, multipliers, dst)

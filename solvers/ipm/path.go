@@ -60,7 +60,7 @@ func (m *Method) descend(ctx context.Context, p *ocp.Problem, dst *ocp.Solution)
 			return err
 		}
 		// Once polishing has failed, the iterate itself may still pass.
-		if nextPolish < polishGap && m.complementary(tightShare*m.options.Tolerance) && m.accept(p, m.iterate, multipliers, dst) {
+		if nextPolish < polishGap && m.complementary(m.tight()) && m.accept(p, m.iterate, multipliers, dst) {
 			return nil
 		}
 		if gap <= nextPolish && m.feasible(m.iterate, 1e-2) {

@@ -21,8 +21,6 @@ const (
 	polishSteps                  = 12
 	// On a nearly singular problem a slight pull holds u far from the optimum.
 	pullShare = 1e-2
-	// The inequalities must be met this much better than the tolerance asks of u.
-	tightShare = 1e-3
 	// settled is the error estimate below which another step is not worth its time.
 	settled = 1e-11
 )
@@ -179,7 +177,7 @@ func (w *workspace) correctActiveSet(tolerance float64) (changes int) {
 func (m *Method) holds(at *point) bool {
 	for i := range m.inequalities {
 		c := &m.inequalities[i]
-		if c.active && !(math.Abs(c.violation(at)) <= tightShare*m.options.Tolerance*m.fineSizes[c.channel]) {
+		if c.active && !(math.Abs(c.violation(at)) <= m.tight()*m.fineSizes[c.channel]) {
 			return false
 		}
 	}
