@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/riccati-bench/riccati/internal/inspect"
-	"github.com/riccati-bench/riccati/ocp/ocpfile"
 	"github.com/riccati-bench/riccati/solvers"
 	"github.com/riccati-bench/riccati/solvers/lti"
 )
@@ -30,22 +29,22 @@ func newInspectCommand() *cobra.Command {
 		Long: `Show a plant's controllable order, indices, uncontrollable modes, rank decisions
 and condition numbers, how accurate brunovsky is on it, and what auto would pick.
 
-FILE needs only A and B. If it holds a whole problem, the last two are for that
-problem; otherwise they are for unit weights. The exit status is 0 whatever the verdict.`,
+FILE needs only A and B. If it makes a whole problem with the flags, the last two
+are for that problem; otherwise they are for unit weights.
+The exit status is 0 whatever the verdict.`,
 		Example: "  riccati inspect problem.json\n  riccati inspect plant.mat --sample-time 0.1 --json",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneProblemFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if _, err := solvers.New("auto", options); err != nil {
 				return err
 			}
-			p, err := in.plant(cmd, args[0])
+			p, err := in.problem(cmd, args[0])
 			if err != nil {
-				return err
-			}
-			if whole, err := ocpfile.Read(args[0], in.options); err == nil {
-				p = whole.Problem
-			} else {
-				fmt.Fprintf(cmd.ErrOrStderr(), "note: using A and B alone, since the rest is no whole problem: %v\n", err)
+				reason, _, _ := strings.Cut(err.Error(), "\n")
+				if p, err = in.plant(cmd, args[0]); err != nil {
+					return err
+				}
+				fmt.Fprintln(cmd.ErrOrStderr(), "note: using A and B alone, for want of a whole problem:", reason)
 			}
 			report, err := inspect.New(cmd.Context(), p, options)
 			if err != nil {
@@ -57,7 +56,7 @@ problem; otherwise they are for unit weights. The exit status is 0 whatever the 
 			return printInspection(cmd.OutOrStdout(), report)
 		},
 	}
-	in.registerPlant(cmd)
+	in.register(cmd)
 	flags := cmd.Flags()
 	flags.BoolVar(&asJSON, "json", false, "print one JSON object")
 	flags.Float64Var(&options.RankTolerance, "rank-tolerance", lti.DefaultTolerance, "relative `SIZE` up to which a coupling counts as zero")
@@ -86,7 +85,7 @@ func printInspection(out io.Writer, r *inspect.Report) error {
 		fmt.Fprintf(w, "  cond(T)\t%s\n  cond(F)\t%s\n  norm(F)\t%s\n  cond(G)\t%s\n", magnitude(c.T), magnitude(c.F), magnitude(c.Gain), magnitude(c.G))
 	}
 
-	problem := "the file's problem"
+	problem := "the given problem"
 	if r.Trial.Nominal {
 		problem = fmt.Sprintf("Q = I, R = I and N = %d", inspect.NominalHorizon)
 	}

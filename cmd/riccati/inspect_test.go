@@ -59,7 +59,9 @@ func TestInspectInWords(t *testing.T) {
 		flags, want []string
 	}{
 		{partlyControllable, nil, []string{"2 of 3", "0.5 (all decay)", "cond(G)", "Q = I", "brunovsky is safe:", "auto would pick"}},
-		{`{"A": [[1]], "B": [[1]], "Q": [[1]], "R": [[1]], "N": 3, "x0": [1]}`, nil, []string{"the file's problem"}},
+		{`{"A": [[1]], "B": [[1]], "Q": [[1]], "R": [[1]], "N": 3, "x0": [1]}`, nil, []string{"the given problem"}},
+		{partlyControllable, []string{"--horizon=4", "--x0=1", "--Q=2", "--R=3"}, []string{"the given problem"}},
+		{partlyControllable, []string{"--Q=2"}, []string{"Q = I"}},
 		{`{"A": [[0, 1], [-1, 0]], "B": [[0], [0]]}`, nil, []string{"0 ± 1i (not all decay", "no state is controllable"}},
 		{weak, nil, []string{"2 of 2"}},
 		{weak, []string{"--rank-tolerance", "1e-5"}, []string{"1 of 2", "A margin is below"}},
