@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati"
+	"github.com/riccati-bench/riccati/internal/closedloop"
 	"github.com/riccati-bench/riccati/internal/planted"
 	"github.com/riccati-bench/riccati/ocp"
 	"github.com/riccati-bench/riccati/ocp/ocpfile"
@@ -95,6 +96,35 @@ func TestAClosedLoopIsWarmExactAndFreeOfAllocation(t *testing.T) {
 			}
 			if n := testing.AllocsPerRun(3, func() { _, err = c.Step(t.Context(), p) }); n > 0 || err != nil {
 				t.Errorf("%s on %s: %g allocations, %v", solver, path, n, err)
+			}
+		}
+	}
+}
+
+// The cost drives a cart against a wall at zero, which it then rides for ever, a
+// rounding error to either side.
+func TestALoopRidesABoundOfZero(t *testing.T) {
+	pushes := map[string]func(*ocp.Problem){
+		"xref": func(p *ocp.Problem) { p.XRef = mat.NewDense(1, 2, []float64{-1, 0}) },
+		"q":    func(p *ocp.Problem) { p.LinearX = mat.NewDense(1, 2, []float64{1, 0}) },
+	}
+	walls := map[string]func(*ocp.Problem){
+		"xmin": func(p *ocp.Problem) { p.XMin = mat.NewVecDense(2, []float64{0, -1e20}) },
+		"row":  func(p *ocp.Problem) { p.C, p.Limit = mat.NewDense(1, 2, []float64{-1, 0}), mat.NewVecDense(1, nil) },
+	}
+	for pushName, push := range pushes {
+		for wallName, wall := range walls {
+			for _, direct := range []float64{0, 0.045} {
+				for _, solver := range []string{"auto", "classical", "input-normal"} {
+					p := &ocp.Problem{A: mat.NewDense(2, 2, []float64{1, 0.3, 0, 1}), B: mat.NewDense(2, 1, []float64{direct, 0.3}), N: 10,
+						X0: mat.NewVecDense(2, []float64{1, 0}), Q: diagonal(1, 1), R: diagonal(1)}
+					push(p)
+					wall(p)
+					record, err := closedloop.Run(t.Context(), newController(t, solver), p, 100)
+					if err != nil || mat.Min(record.X.ColView(0)) < -1e-10 || record.X.At(100, 0) > 1e-10 {
+						t.Errorf("%s, pushed by %s against %s, B[0] = %g: %v", solver, pushName, wallName, direct, err)
+					}
+				}
 			}
 		}
 	}

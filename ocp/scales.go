@@ -99,7 +99,7 @@ func (s *scales) measure(p *Problem, sol *Solution) {
 func (s *scales) setFloors(p *Problem) {
 	setCurvature(s.curvatureX, p.Q, p.QN)
 	setCurvature(s.curvatureU, p.R, nil)
-	root := s.rootOfCost()
+	root := s.rootOfCost(p)
 	for i, q := range s.curvatureX {
 		s.costate.natural[i] += root * math.Sqrt(q)
 	}
@@ -118,7 +118,8 @@ func (s *scales) setFloors(p *Problem) {
 
 	for i, x := range s.state.natural {
 		lambda := s.costate.natural[i]
-		s.state.floor[i] = floorShare * max(x, conjugate(root, lambda))
+		s.state.natural[i] = max(x, conjugate(root, lambda))
+		s.state.floor[i] = floorShare * s.state.natural[i]
 		s.costate.floor[i] = floorShare * max(lambda, conjugate(root, x))
 		if x == 0 && lambda == 0 {
 			// Nothing drives this state and nothing sees it, so it has no unit.
@@ -135,13 +136,23 @@ func (s *scales) setFloors(p *Problem) {
 
 // rootOfCost returns the square root of the size of one stage's cost. Working
 // with roots keeps a trajectory of 1e±200 within range.
-func (s *scales) rootOfCost() float64 {
+func (s *scales) rootOfCost(p *Problem) float64 {
 	root := 0.0
 	for j, u := range s.inputPeak {
 		root = max(root, math.Sqrt(u)*math.Sqrt(s.gradientTerms[j]+s.curvatureU[j]*s.deviationU[j]))
 	}
 	for i, x := range s.givenX {
 		root = max(root, x*math.Sqrt(stateShare*s.curvatureX[i]))
+	}
+	if !p.Constrained() {
+		return root
+	}
+	// Inequalities can hold the plant at rest against the linear terms, which
+	// then count like the references that they stand for.
+	for i, q := range s.curvatureX {
+		if q > 0 {
+			root = max(root, s.costate.natural[i]*math.Sqrt(stateShare/q))
+		}
 	}
 	return root
 }

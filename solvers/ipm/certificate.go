@@ -21,14 +21,15 @@ func (e *InfeasibleError) Error() string {
 		e.Name, e.Entry, e.Stage)
 }
 
-func (w *workspace) infeasible(c *inequality) error {
+// infeasible names c. The direction is negative for the lower side of an equality.
+func (w *workspace) infeasible(c *inequality, direction float64) error {
 	name, entry := "d", c.channel-w.nu-w.nx
 	if entry < 0 {
 		name, entry = "x", c.channel-w.nu
 		if entry < 0 {
 			name, entry = "u", c.channel
 		}
-		if c.sign > 0 {
+		if c.sign*direction > 0 {
 			name += "max"
 		} else {
 			name += "min"
@@ -38,7 +39,8 @@ func (w *workspace) infeasible(c *inequality) error {
 }
 
 const (
-	// A certificate's contradiction must be above this share of the terms that form it.
+	// A certificate's contradiction must be above this share of the terms that form it,
+	// and of the sizes of what it bounds.
 	certificateMargin = 1e-10
 	// An unbounded input must cancel out of a certificate to this share of its
 	// terms, and be powerless up to certificateReach times its size.
@@ -91,11 +93,12 @@ func (w *workspace) refute(p *ocp.Problem, candidate func(*inequality) float64) 
 				z := candidate(c) / largest
 				w.certificate.all[c.index] += c.sign * z
 				sum.add(-z * c.limit)
+				sum.terms += math.Abs(z) * w.fineSizes[c.channel]
 			}
 		}
 		w.eliminateStates(p, &sum)
 		if w.minimiseOverInputs(p, &sum) && sum.value > certificateMargin*sum.terms {
-			return w.infeasible(leader)
+			return w.infeasible(leader, candidate(leader))
 		}
 	}
 	return nil

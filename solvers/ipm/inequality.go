@@ -3,10 +3,8 @@ package ipm
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/riccati-bench/riccati/internal/stagecost"
 	"github.com/riccati-bench/riccati/ocp"
 )
 
@@ -31,9 +29,9 @@ type inequality struct {
 
 func (c *inequality) violation(at *point) float64 { return c.sign*at.all[c.index] - c.limit }
 
-// collect lists the inequalities of p.
-func (w *workspace) collect(p *ocp.Problem, tolerance float64) error {
-	w.inequalities = w.inequalities[:0]
+// collect lists the inequalities of p by stage.
+func (w *workspace) collect(p *ocp.Problem) {
+	w.inequalities, w.foregone = w.inequalities[:0], w.foregone[:0]
 	states, rows := w.horizon*w.nu, w.horizon*w.nu+(w.horizon+1)*w.nx
 	for k := range w.horizon {
 		for j := range w.nu {
@@ -44,43 +42,29 @@ func (w *workspace) collect(p *ocp.Problem, tolerance float64) error {
 		}
 		for i := range w.rows {
 			row := inequality{index: rows + k*w.rows + i, stage: k, channel: w.nu + w.nx + i, sign: 1}
-			if k > 0 || floats.Norm(stagecost.Row(p.D, i), 1) > 0 {
-				w.addInterval(row, nil, p.Limit, i)
-			} else if violatedAtStart(p, i, tolerance) {
-				return w.infeasible(&row)
-			}
+			w.addInterval(row, nil, p.Limit, i)
 		}
 	}
-	return nil
 }
 
 func (w *workspace) addInterval(c inequality, lower, upper *mat.VecDense, i int) {
+	list := &w.inequalities
+	if c.stage < w.delays[c.channel] {
+		list = &w.foregone
+	}
 	hasLower, hasUpper := hasBound(lower, i), hasBound(upper, i)
 	c.equality = hasLower && hasUpper && lower.AtVec(i) == upper.AtVec(i)
 	if hasUpper {
 		c.sign, c.limit = 1, upper.AtVec(i)
-		w.inequalities = append(w.inequalities, c)
+		*list = append(*list, c)
 	}
 	if hasLower && !c.equality {
 		c.sign, c.limit = -1, -lower.AtVec(i)
-		w.inequalities = append(w.inequalities, c)
+		*list = append(*list, c)
 	}
 }
 
 func hasBound(bound *mat.VecDense, i int) bool { return bound != nil && ocp.IsBound(bound.AtVec(i)) }
-
-// violatedAtStart tests a row without inputs at stage 0, where x0 alone decides it.
-func violatedAtStart(p *ocp.Problem, row int, tolerance float64) bool {
-	if !hasBound(p.Limit, row) {
-		return false
-	}
-	excess, terms := -p.Limit.AtVec(row), math.Abs(p.Limit.AtVec(row))
-	for i, c := range stagecost.Row(p.C, row) {
-		excess += c * p.X0.AtVec(i)
-		terms += math.Abs(c * p.X0.AtVec(i))
-	}
-	return excess > tolerance*terms
-}
 
 // pathMultipliers returns the multipliers of the iterate.
 func (w *workspace) pathMultipliers() *field {
@@ -96,7 +80,8 @@ func (w *workspace) pathMultipliers() *field {
 // given share of its size. Unlike the residual, this is not excused by a huge trajectory.
 func (w *workspace) feasible(at *point, tolerance float64) bool {
 	for i := range w.inequalities {
-		if c := &w.inequalities[i]; c.violation(at) > tolerance*w.fineSizes[c.channel] {
+		c := &w.inequalities[i]
+		if violation := c.violation(at); (violation > 0 || c.equality) && math.Abs(violation) > tolerance*w.fineSizes[c.channel] {
 			return false
 		}
 	}

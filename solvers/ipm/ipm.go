@@ -16,7 +16,8 @@
 //     gives full accuracy even where a slack and its multiplier both vanish. If
 //     the guess was wrong, return to the path.
 //
-// A warm start tries the third phase first.
+// If the second phase jams, it starts again with the state bounds and rows made
+// slightly elastic. A warm start tries the third phase first.
 package ipm
 
 import (
@@ -72,7 +73,7 @@ const (
 // Result describes a solve.
 type Result struct {
 	Status Status
-	// Iterations counts the factorizations, of all three phases.
+	// Iterations counts the factorizations, of all three phases. A warm start may need none.
 	Iterations int
 	// Residual is ocp.Residual of the solution, and ErrorEstimate is the size of
 	// the last correction to u, relative to the largest input.
@@ -153,11 +154,12 @@ func (m *Method) Resolve(ctx context.Context, p *ocp.Problem, dst *ocp.Solution)
 }
 
 func (m *Method) run(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) error {
-	if err := cmp.Or(ctx.Err(), m.collect(p, m.options.Tolerance)); err != nil {
+	if err := ctx.Err(); err != nil {
 		return err
 	}
+	m.collect(p)
 	m.negligible = refine.NegligibleInput(p)
-	if m.started {
+	if m.started && m.checkForegone(p) == nil {
 		if done, err := m.warmStart(ctx, p, dst); done || err != nil {
 			return err
 		}

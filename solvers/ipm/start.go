@@ -58,6 +58,9 @@ func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 	m.negligible += 1e-9 * m.freePeak
 	m.setSizes(p)
 	m.started, m.stiffness, m.stateHold = true, 0, firstStateHold
+	if err := m.checkForegone(p); err != nil {
+		return false, err
+	}
 	clear(m.multipliers.all)
 	if m.feasible(m.iterate, setTolerance) {
 		if done, err := m.polish(ctx, p, dst, 1); done || err != nil {

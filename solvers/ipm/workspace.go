@@ -60,7 +60,8 @@ func (pt *point) set(from *point) {
 
 type workspace struct {
 	shape
-	inequalities []inequality
+	inequalities, foregone []inequality
+	delays                 []int // of each channel
 	// The scales carry the units, which keeps every threshold free of them.
 	sizes, fineSizes, nearestBounds []float64 // of each channel
 	stiffness, fineStiffness        float64   // a typical multiplier times its channel's size; 0 if not yet known
@@ -112,6 +113,12 @@ func newWorkspace(p *ocp.Problem) *workspace {
 		sides += 2 * s.nx
 	}
 	w.inequalities = make([]inequality, 0, sides*s.horizon)
+	w.delays = delays(p)
+	foregone := 0
+	for _, delay := range w.delays {
+		foregone += 2 * min(delay, s.horizon)
+	}
+	w.foregone = make([]inequality, 0, foregone)
 	return w
 }
 
