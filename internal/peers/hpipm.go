@@ -37,7 +37,7 @@ import (
 
 func init() {
 	builtIn["hpipm"] = library{
-		open: func(int) Peer { return new(hpipm) },
+		open: func(_ int, tolerance float64) Peer { return &hpipm{tolerance: tolerance} },
 		describe: func() Info {
 			target := C.GoString(C.blasfeo_target())
 			return Info{
@@ -64,13 +64,17 @@ func blasfeoWarning(target string, avx512, avx2 bool) string {
 }
 
 const (
-	hpipmTolerance  = 1e-8
 	hpipmIterations = 100
+	// hpipmBarrier is the initial barrier parameter. On the generated problems it
+	// takes fewer iterations than the default of 10, and than 0.1.
+	hpipmBarrier = 1
 )
 
 // hpipm is HPIPM's solver for optimal control QPs, in its SPEED mode with the
 // square-root recursion. Without inequalities that is one factorization.
 type hpipm struct {
+	tolerance float64
+
 	memory []unsafe.Pointer // the C blocks behind the fields below
 	qp     *C.struct_d_ocp_qp
 	sol    *C.struct_d_ocp_qp_sol
@@ -125,7 +129,8 @@ func (h *hpipm) create(dim *C.struct_d_ocp_qp_dim) {
 	C.d_ocp_qp_ipm_arg_create(dim, h.arg, h.alloc(C.d_ocp_qp_ipm_arg_memsize(dim)))
 
 	C.d_ocp_qp_ipm_arg_set_default(C.SPEED, h.arg)
-	iterations, tolerance, off := C.int(hpipmIterations), C.double(hpipmTolerance), C.int(0)
+	iterations, barrier, tolerance, off := C.int(hpipmIterations), C.double(hpipmBarrier), C.double(h.tolerance), C.int(0)
+	C.d_ocp_qp_ipm_arg_set_mu0(&barrier, h.arg)
 	C.d_ocp_qp_ipm_arg_set_iter_max(&iterations, h.arg)
 	C.d_ocp_qp_ipm_arg_set_tol_stat(&tolerance, h.arg)
 	C.d_ocp_qp_ipm_arg_set_tol_eq(&tolerance, h.arg)
@@ -170,5 +175,5 @@ func (h *hpipm) Close() {
 	for _, memory := range h.memory {
 		C.free(memory)
 	}
-	*h = hpipm{}
+	*h = hpipm{tolerance: h.tolerance}
 }

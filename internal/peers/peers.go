@@ -39,7 +39,7 @@ type Info struct {
 }
 
 type library struct {
-	open     func(threads int) Peer
+	open     func(threads int, tolerance float64) Peer
 	describe func() Info
 }
 
@@ -58,15 +58,16 @@ func Names() []string {
 }
 
 // New returns the named peer, which will use at most the given number of threads.
-func New(name string, threads int) (Peer, error) {
+// An interior point method stops when its own residuals are within the tolerance.
+func New(name string, threads int, tolerance float64) (Peer, error) {
 	lib, err := find(name)
 	if err != nil {
 		return nil, err
 	}
-	if threads < 1 {
-		return nil, fmt.Errorf("peer %s: threads is %d, want at least 1", name, threads)
+	if threads < 1 || !(tolerance > 0) {
+		return nil, fmt.Errorf("peer %s: %d threads and tolerance %g, want both positive", name, threads, tolerance)
 	}
-	return lib.open(threads), nil
+	return lib.open(threads, tolerance), nil
 }
 
 // Describe returns the Info of the named peer.

@@ -11,19 +11,27 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/riccati-bench/riccati/internal/densekkt"
 	"github.com/riccati-bench/riccati/ocp"
 )
 
 func TestPeersFindTheOptimum(t *testing.T) {
-	sizes := [][3]int{{1, 1, 1}, {2, 5, 3}, {7, 1, 1}, {8, 8, 4}, {9, 2, 12}, {17, 3, 6}, {33, 10, 5}, {130, 10, 2}}
+	sizes := [][3]int{{1, 1, 1}, {2, 5, 3}, {7, 1, 1}, {8, 8, 4}, {9, 2, 12}, {17, 3, 6}, {33, 10, 5}, {70, 10, 2}}
 	for _, name := range Names() {
 		for seed := range 5 * len(sizes) {
 			size := sizes[seed%len(sizes)]
 			t.Run(fmt.Sprint(name, size, seed), func(t *testing.T) {
 				p := randomProblem(rand.New(rand.NewPCG(1, uint64(seed))), size[0], size[1], size[2])
 				sol, iterations := solveTwice(t, loaded(t, name, 1+seed%3, p), p)
-				if e := optimalityError(p, sol); !(e < 1e-10) || iterations != 0 {
-					t.Errorf("KKT error %g after %d iterations", e, iterations)
+				want, err := densekkt.Solve(p)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if !mat.EqualApprox(sol.U, want.U, 1e-10) || !mat.EqualApprox(sol.X, want.X, 1e-10) || !mat.EqualApprox(sol.Lambda, want.Lambda, 1e-10) {
+					t.Error("the answer differs from the dense KKT solve")
+				}
+				if residual := ocp.Residual(p, sol); residual > 1e-12 || iterations != 0 {
+					t.Errorf("residual %g after %d iterations", residual, iterations)
 				}
 			})
 		}

@@ -101,7 +101,7 @@ type peer struct {
 
 // loadPeer counts the packing of the data as set-up, to measure a peer at its best.
 func (m Method) loadPeer(p *ocp.Problem, dst *ocp.Solution) (Subject, error) {
-	library, err := peers.New(m.Name, m.Options.Threads)
+	library, err := peers.New(m.Name, m.Options.Threads, m.Tolerance)
 	if err != nil {
 		return nil, err
 	}
