@@ -6,6 +6,8 @@ GO ?= go
 TAGS ?=
 # Further flags for riccati reproduce, as in ARGS='--out runs/mine'.
 ARGS ?=
+# Further flags for go test, as in TESTFLAGS=-v.
+TESTFLAGS ?=
 
 # Go does not stamp the commit under -buildvcs=false, so it is passed in too.
 # A copy without its history must not take the commit of a repository around it.
@@ -33,7 +35,7 @@ quick: build ## the same pipeline at small sizes, as a smoke test
 	bin/riccati reproduce --quick $(ARGS)
 
 test: ## run the tests
-	$(GO) test -tags '$(TAGS)' ./...
+	$(GO) test -tags '$(TAGS)' $(TESTFLAGS) ./...
 
 lint: ## check the code with gofmt, go vet and staticcheck
 	@files=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$files" || { echo "needs gofmt: $$files"; exit 1; }
@@ -45,7 +47,7 @@ paper: ## rewrite paper.md and figures/ from results/, without measuring
 
 reference: TAGS = openblas,hpipm
 reference: build ## measure with both peers, and rewrite results/, paper.md and figures/
-	bin/riccati reproduce --out runs/reference
+	bin/riccati reproduce --fresh --out runs/reference
 	$(GO) run ./internal/publish -from runs/reference
 
 generate: ## rewrite the kernels' assembly from its generator
