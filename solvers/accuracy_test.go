@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -120,5 +121,31 @@ func TestSingularWeights(t *testing.T) {
 		everyVariant(t, "zeros in Q, and QN = 0", p)
 		p.Q[0], p.QN, p.R[0] = definite, nil, mat.NewDiagDense(3, nil)
 		everyVariant(t, "R = 0", p)
+	}
+}
+
+func TestAHugeModeOutOfReachLeavesTheInputsAlone(t *testing.T) {
+	golden := (1 + math.Sqrt(5)) / 2 // the cost-to-go of the first state
+	p := &ocp.Problem{
+		A: mat.NewDense(2, 2, []float64{1, 0, 0, 2}), B: mat.NewDense(2, 1, []float64{1, 0}),
+		N: 50, X0: mat.NewVecDense(2, []float64{1, 1}), QN: mat.NewDiagDense(2, []float64{golden, 1}),
+		Q: []mat.Symmetric{mat.NewDiagDense(2, []float64{1, 1})}, R: []mat.Symmetric{mat.NewDiagDense(1, []float64{1})},
+	}
+	want := mat.NewDense(p.N, 1, nil)
+	want.Apply(func(k, _ int, _ float64) float64 { return -math.Pow(golden, float64(-2*k-1)) }, want)
+	for _, name := range Names() {
+		if e := relativeError(solveWith(t, name, p).U, want); e > 1e-13 {
+			t.Errorf("%s: error in u is %.1e", name, e)
+		}
+	}
+}
+
+func TestAProblemWithoutCostIsRefused(t *testing.T) {
+	one, zero := mat.NewDense(1, 1, []float64{1}), []mat.Symmetric{mat.NewDiagDense(1, nil)}
+	p := &ocp.Problem{A: one, B: one, N: 3, X0: mat.NewVecDense(1, nil), Q: zero, R: zero, LinearU: one}
+	for _, name := range Names() {
+		if prepare(t, name, Options{}, p).Factor(p) == nil {
+			t.Errorf("%s factored R + B'PB = 0", name)
+		}
 	}
 }

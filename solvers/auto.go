@@ -3,12 +3,15 @@ package solvers
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/internal/costmodel"
 	"github.com/riccati-bench/riccati/ocp"
+	"github.com/riccati-bench/riccati/solvers/lti"
 )
 
 // Choice is the variant that auto runs.
@@ -28,8 +31,12 @@ func Choose(p *ocp.Problem, options Options) (Choice, error) {
 	return choice, nil
 }
 
-// safeCondition bounds cond(T) for brunovsky, whose error is about ε cond(T)².
-const safeCondition = 1e4
+const (
+	// safeLoss bounds the estimate of brunovsky's error, in units of rounding.
+	safeLoss = 1e10
+	// margin is how much faster than sqrt a variant must be, since the model is rough.
+	margin = 1.2
+)
 
 // choose returns brunovsky prepared if it picks that and has workers, since it
 // had to find the transformation to judge it.
@@ -43,7 +50,13 @@ func choose(p *ocp.Problem, w *workers, options Options) (Choice, algorithm) {
 		return cost.Prepare + float64(count)*(cost.Factor+cost.Solve)
 	}
 	ranked := []string{"sqrt", "brunovsky", "input-normal"}
-	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(seconds(a), seconds(b)) })
+	handicapped := func(name string) float64 {
+		if name == "sqrt" {
+			return seconds(name) / margin
+		}
+		return seconds(name)
+	}
+	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(handicapped(a), handicapped(b)) })
 
 	var prepared algorithm
 	name, caveat := ranked[0], ""
@@ -51,8 +64,9 @@ func choose(p *ocp.Problem, w *workers, options Options) (Choice, algorithm) {
 		switch kalman, form, err := brunovskyForm(p, options); {
 		case err != nil:
 			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but %v", err)
-		case !(form.Condition() <= safeCondition):
-			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but cond(T) = %.0e is above %.0e", form.Condition(), safeCondition)
+		case !(roundingLoss(p, kalman, form) <= safeLoss):
+			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but its T and F could cost %.0f digits",
+				min(16, math.Log10(roundingLoss(p, kalman, form))))
 		case w != nil:
 			prepared = newBrunovsky(p, w, kalman, form, options.Route)
 		}
@@ -66,6 +80,24 @@ func choose(p *ocp.Problem, w *workers, options Options) (Choice, algorithm) {
 	}
 	return Choice{name, fmt.Sprintf("predicted to be %.1f times as fast as sqrt over %s, set-up included%s",
 		seconds("sqrt")/seconds(name), work, caveat)}, prepared
+}
+
+// roundingLoss estimates how many times brunovsky magnifies rounding errors. The
+// congruence with T⁻¹ squares cond(T), and F'RF can swamp the Q that it is added to.
+func roundingLoss(p *ocp.Problem, kalman *lti.Kalman, form *lti.Brunovsky) float64 {
+	var state, input float64
+	for i, scale := range kalman.Scale {
+		state = max(state, p.StateWeight(0).At(i, i)*scale*scale, p.StateWeight(p.N).At(i, i)*scale*scale)
+	}
+	for j := 0; form.F != nil && j < form.F.RawMatrix().Rows; j++ {
+		gain := form.F.RawRowView(j)
+		input = max(input, p.InputWeight(0).At(j, j)*floats.Dot(gain, gain))
+	}
+	loss := math.Pow(form.Condition(), 2)
+	if input > state {
+		loss *= input / state
+	}
+	return loss
 }
 
 func shapeOf(p *ocp.Problem, threads int) costmodel.Shape {

@@ -23,8 +23,8 @@ const (
 	firstLift = 0x1p-50
 	// Beyond lastLift, P is indefinite and not merely singular.
 	lastLift = 1e-9
-	// leastPivot stands in for a zero on the diagonal. Its square is still a normal number.
-	leastPivot = 1e-150
+	// leastPivot stands in for a zero on the diagonal.
+	leastPivot = 1e-280
 )
 
 func prepareSqrt(p *ocp.Problem, w *workers, _ Options) (algorithm, error) {
@@ -40,6 +40,7 @@ func (s *squareRoot) terminal(p *ocp.Problem) error {
 		s.setTerminalWeight(p)
 		s.liftDiagonal(P)
 		if s.blas.Potrf(P) == P.Rows {
+			s.dropStandIns(P)
 			return nil
 		}
 		if !s.liftMore() {
@@ -57,6 +58,7 @@ func (s *squareRoot) stage(p *ocp.Problem, k int) error {
 		s.liftDiagonal(s.costToGo(k))
 		switch pivots := blas.Potrf(h); { // (n + m)³/3
 		case pivots == h.Rows:
+			s.dropStandIns(s.costToGo(k))
 			return nil
 		case pivots < s.nu:
 			return factorError(inputHessian, k, h)
@@ -69,6 +71,15 @@ func (s *squareRoot) stage(p *ocp.Problem, k int) error {
 func (s *squareRoot) liftDiagonal(P kernel.Matrix) {
 	for i := 0; s.lift > 0 && i < P.Rows; i++ {
 		P.Set(i, i, P.At(i, i)+s.lift*math.Abs(P.At(i, i))+leastPivot)
+	}
+}
+
+// dropStandIns restores the exact zeros, lest they make a singular R + B'PB look definite.
+func (s *squareRoot) dropStandIns(U kernel.Matrix) {
+	for i := 0; s.lift > 0 && i < U.Rows; i++ {
+		if u := U.At(i, i); u*u < 2*leastPivot {
+			U.Set(i, i, 0)
+		}
 	}
 }
 

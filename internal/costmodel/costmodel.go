@@ -20,9 +20,10 @@ type Cost struct {
 }
 
 const (
-	productRate = 65e9 // flops a second in blocked kernels
-	streamRate  = 5e9  // entries a second in matrix-vector products and copies
-	stageDelay  = 3e-7 // calls and pivots of one stage
+	productRate = 65e9   // flops a second in blocked kernels
+	streamRate  = 5e9    // entries a second in matrix-vector products and copies
+	stageDelay  = 3e-7   // calls and pivots of one stage
+	setupDelay  = 1.5e-5 // small factorizations and allocations, for each state
 )
 
 // Estimate predicts the cost of the named solver. A name that it does not know,
@@ -35,9 +36,9 @@ func Estimate(solver string, s Shape) Cost {
 	case "symmetric":
 		return tableOne(s, 3*n*n*n+5*n*n*m+3*n*m*m)
 	case "brunovsky":
-		return transformed(s, 20*n*n*n, n*n*m+n*m*m)
+		return transformed(s, 45*n*n*n, n*n*m+n*m*m)
 	case "input-normal":
-		return transformed(s, 1000*n*n*n, 2*n*(n+m)*(m+14)*(m+14)/14+n*n*m+n*m*m)
+		return transformed(s, 350*n*n*n+7*float64(s.Horizon)*n*n*n/3, 2*n*(n+m)*(m+14)*(m+14)/14+n*n*m+n*m*m)
 	}
 	return tableOne(s, 7*n*n*n/3+4*n*n*m+2*n*m*m)
 }
@@ -65,7 +66,7 @@ func transformed(s Shape, setupFlops, stageFlops float64) Cost {
 	stageFlops += n * n * float64(s.PenalizedRows)
 	refactor := stages * (stageFlops/productRate + size*size/streamRate + stageDelay)
 	return Cost{
-		Prepare:  setupFlops / productRate,
+		Prepare:  setupFlops/productRate + n*setupDelay,
 		Factor:   refactor + weights*weightFlops/productRate/min(weights, float64(max(s.Threads, 1))),
 		Refactor: refactor,
 		Solve:    stages * (2*size*size/streamRate + stageDelay),

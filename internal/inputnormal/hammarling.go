@@ -21,18 +21,24 @@ func gramianRoot(blas *kernel.BLAS, s, w kernel.Matrix) (rootT kernel.Matrix, se
 	// A row of stack is one of [W, S X], for the columns X in the making.
 	stack := kernel.NewMatrix(n, nu+2)
 	kernel.Copy(stack.ColRange(0, nu), w)
-	floor, end := negligible*largest(w), n
-	for end > 0 && largest(stack.Slice(0, 0, end, nu)) > floor {
-		top := blockStart(s, end)
+	floor, order := negligible*largest(w), 0
+	for end, top := n, 0; end > 0; end = top {
+		top = blockStart(s, end)
 		size := end - top
-		section, d := newSection(s.Slice(top, top, size, size), stack.Slice(top, 0, size, nu))
-		xT, above := rootT.Slice(n-end, 0, size, end), stack.Slice(0, 0, top, nu+size)
+		w2 := stack.Slice(top, 0, size, nu)
+		// A block that nothing excites needs no state. Given one, it would be
+		// excited in z, and if unstable, cancel in M z.
+		if largest(w2) <= floor {
+			continue
+		}
+		section, d := newSection(s.Slice(top, top, size, size), w2)
+		xT, above := rootT.Slice(order, 0, size, end), stack.Slice(0, 0, top, nu+size)
 		kernel.Transpose(xT.ColRange(top, end), d)
 		substitute(blas, s, section.stateRows(), above, xT)
 		section.multiplyRight(above)
-		sections, end = append(sections, section), top
+		sections, order = append(sections, section), order+size
 	}
-	return rootT.RowRange(0, n-end), sections
+	return rootT.RowRange(0, order), sections
 }
 
 // blockStart returns the first row of the diagonal block that ends before row end.

@@ -16,17 +16,12 @@ type section struct {
 }
 
 // newSection returns H_j and a square root D of the Gramian of (s, w), with
-// [w, s D] H_j = [0, D].
+// [w, s D] H_j = [0, D]. w is not zero.
 func newSection(s, w kernel.Matrix) (*section, kernel.Matrix) {
 	size, nu := w.Rows, w.Cols
 	var b kernel.BLAS
 	scale, bracket := largest(w), kernel.NewMatrix(size, nu+size)
-	unit := bracket.ColRange(0, nu)
-	if scale == 0 {
-		unit.Set(size-1, 0, 1)
-	} else {
-		unit.Dense().Apply(func(_, _ int, v float64) float64 { return v / scale }, w.Dense())
-	}
+	bracket.ColRange(0, nu).Dense().Apply(func(_, _ int, v float64) float64 { return v / scale }, w.Dense())
 	d := blockGramianRoot(s, bracket.Clone())
 	b.Gemm(kernel.NoTrans, 1, s, d, kernel.None, bracket.ColRange(nu, nu+size))
 	h := factorRQ(bracket)

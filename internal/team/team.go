@@ -3,7 +3,9 @@
 package team
 
 import (
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 )
@@ -22,6 +24,7 @@ type board struct {
 	left    atomic.Int64 // indices not yet claimed
 	pending atomic.Int64 // indices not yet finished
 	helpers []helper
+	fault   atomic.Pointer[error] // a panic, on its way to the caller
 }
 
 type helper struct {
@@ -63,7 +66,7 @@ func (t *Team) Size() int {
 
 // Run calls job.Do for each index below count, starting from the highest, and
 // returns when all calls have. Indices are claimed one by one, so a helper that
-// is slow to wake delays nothing.
+// is slow to wake delays nothing. A panic in any call is raised in the caller.
 func (t *Team) Run(count int, job Job) {
 	if t == nil || count <= 1 {
 		for index := count - 1; index >= 0; index-- {
@@ -86,16 +89,29 @@ func (t *Team) Run(count int, job Job) {
 		}
 	}
 	t.job = nil
+	if fault := t.fault.Swap(nil); fault != nil {
+		panic(*fault)
+	}
 	runtime.KeepAlive(t)
 }
 
 func (b *board) work(worker int) {
 	for left := b.left.Load(); left > 0; left = b.left.Load() {
 		if b.left.CompareAndSwap(left, left-1) {
-			b.job.Do(worker, int(left-1))
-			b.pending.Add(-1)
+			b.do(worker, int(left-1))
 		}
 	}
+}
+
+func (b *board) do(worker, index int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			fault := fmt.Errorf("%v\n%s", cause, debug.Stack())
+			b.fault.Store(&fault)
+		}
+		b.pending.Add(-1)
+	}()
+	b.job.Do(worker, index)
 }
 
 func (b *board) serve(i int) {

@@ -59,3 +59,17 @@ func TestHelpersEndWithTheirTeam(t *testing.T) {
 	}
 	t.Errorf("%d goroutines are left, want %d", runtime.NumGoroutine(), before)
 }
+
+type faulty struct{}
+
+func (faulty) Do(_, _ int) { panic("faulty") }
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	defer func() {
+		if recover() == nil {
+			t.Error("Run returned")
+		}
+	}()
+	New(4).Run(1000, faulty{})
+}
