@@ -15,9 +15,7 @@ import (
 // inputFlags are the flags of the commands that read a user's file.
 type inputFlags struct{ options ocpfile.Options }
 
-// register adds the flags for reading a whole problem.
 func (f *inputFlags) register(cmd *cobra.Command) {
-	f.registerPlant(cmd)
 	flags, o := cmd.Flags(), &f.options
 	flags.IntVar(&o.Horizon, "horizon", 0, "number of stages `N`, in place of the file's")
 	flags.StringVar(&o.StageAxis, "stage-axis", "", "whether the `first|last` axis counts stages, in an array whose shape allows both")
@@ -38,11 +36,6 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	} {
 		flags.Var((*numberList)(list.value), list.name, list.usage+": a list such as 1,0,2, or one number for all")
 	}
-}
-
-// registerPlant adds only the flags for reading A and B.
-func (f *inputFlags) registerPlant(cmd *cobra.Command) {
-	flags, o := cmd.Flags(), &f.options
 	flags.StringToStringVar(&o.Variables, "var", nil, "which variable holds which part, as `KEY=NAME`, such as A=Ad,B=Bd")
 	flags.StringSliceVar(&o.Ignore, "ignore", nil, "`NAMES` of variables in the file to leave out, such as C,D")
 	flags.Float64Var(&o.SampleTime, "sample-time", 0, "the plant is continuous: discretise it with a zero-order hold of period `T`")

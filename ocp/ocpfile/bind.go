@@ -137,6 +137,7 @@ func (r *reader) requirePlant() error {
 		}
 	}
 	r.nx, r.nu = r.plantSize()
+	r.warnOfNearMisses()
 	return r.err
 }
 

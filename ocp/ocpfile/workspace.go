@@ -49,7 +49,6 @@ func (r *reader) bindWorkspace() error {
 	if r.bound["d"] != nil {
 		offer("C", "D")
 	}
-	r.warnOfNearMisses()
 	return nil
 }
 
@@ -107,7 +106,7 @@ func (r *reader) bindPlant() error {
 // warnOfNearMisses points out an unused variable such as u_max or Qf, whose loss
 // would change the answer.
 func (r *reader) warnOfNearMisses() {
-	if r.plantOnly {
+	if r.plantOnly || r.format == formatJSON {
 		return
 	}
 	meanings := map[string]string{
@@ -118,8 +117,17 @@ func (r *reader) warnOfNearMisses() {
 		v := &r.variables[i]
 		_, field := splitScope(v.Name)
 		key := meanings[strings.ToLower(strings.ReplaceAll(field, "_", ""))]
-		if slices.Contains([]string{"S", "q", "r"}, field) || (field == "b" || field == "d") && r.besidePlant("c") == nil {
+		switch field {
+		case "q", "r":
 			key = field
+		case "S":
+			if len(v.Shape) > 2 || fits(v.Shape, r.nu, r.nx) {
+				key = field
+			}
+		case "b", "d":
+			if r.besidePlant("c") == nil {
+				key = field
+			}
 		}
 		if key != "" && !isEmpty(v) && r.bound[key] == nil && r.given[key] == nil && !r.isBound(v) && !slices.Contains(r.options.Ignore, v.Name) {
 			r.warn(r.path, "%s is not used; if it is the problem's %s, give --var %[2]s=%[1]s", array.Printable(v.Name), key)
