@@ -21,36 +21,36 @@ var keys = []string{
 // Messages name each option by its flag in the riccati command.
 type Options struct {
 	// Horizon is N (--horizon).
-	Horizon int `toml:"horizon,omitempty" json:"horizon,omitempty"`
+	Horizon int
 
 	// Each vector holds all its entries, or one number for all (--x0, --xref and so on).
-	X0   []float64 `toml:"x0,omitempty" json:"x0,omitempty"`
-	XRef []float64 `toml:"xref,omitempty" json:"xref,omitempty"`
-	URef []float64 `toml:"uref,omitempty" json:"uref,omitempty"`
-	UMin []float64 `toml:"umin,omitempty" json:"umin,omitempty"`
-	UMax []float64 `toml:"umax,omitempty" json:"umax,omitempty"`
-	XMin []float64 `toml:"xmin,omitempty" json:"xmin,omitempty"`
-	XMax []float64 `toml:"xmax,omitempty" json:"xmax,omitempty"`
+	X0   []float64
+	XRef []float64
+	URef []float64
+	UMin []float64
+	UMax []float64
+	XMin []float64
+	XMax []float64
 
 	// Each weight holds its diagonal, or one number for all of it (--Q, --R, --QN).
-	Q  []float64 `toml:"Q,omitempty" json:"Q,omitempty"`
-	R  []float64 `toml:"R,omitempty" json:"R,omitempty"`
-	QN []float64 `toml:"QN,omitempty" json:"QN,omitempty"`
+	Q  []float64
+	R  []float64
+	QN []float64
 
 	// Variables maps a key of the problem, such as "A", to the variable that
 	// holds it, such as "Ad" or "sys.A" (--var).
-	Variables map[string]string `toml:"var,omitempty" json:"var,omitempty"`
+	Variables map[string]string
 	// Ignore names variables to treat as absent (--ignore).
-	Ignore []string `toml:"ignore,omitempty" json:"ignore,omitempty"`
+	Ignore []string
 	// StageAxis is "first" or "last": the axis along which stages run in an array
 	// whose shape allows both (--stage-axis).
-	StageAxis string `toml:"stage_axis,omitempty" json:"stage_axis,omitempty"`
+	StageAxis string
 
 	// SampleTime, if positive, says that the plant is dx/dt = A x + B u + b, to be
 	// discretised with a zero-order hold (--sample-time).
-	SampleTime float64 `toml:"sample_time,omitempty" json:"sample_time,omitempty"`
+	SampleTime float64
 	// Discrete says that the plant is in discrete time already (--discrete).
-	Discrete bool `toml:"discrete,omitempty" json:"discrete,omitempty"`
+	Discrete bool
 }
 
 const (
