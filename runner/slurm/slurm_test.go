@@ -80,7 +80,7 @@ func TestResourcesFollowFromTheWorkload(t *testing.T) {
 	load := runner.Workload{Threads: 64, Time: 7*time.Hour + time.Second, Memory: 4 << 30}
 	script := jobs{name: "big", dir: "/r%j", binary: "/b"}.array([]int{0, 1, 2, 5, 7, 8}, 9, load, Options{MaxRunning: 2, Retry: true})
 	checkLines(t, script, "--job-name=riccati-big\n", "--array=0-2,5,7-8%2\n", "--cpus-per-task=64\n", "--time=1-04:06:00\n", "--mem=5376M\n",
-		"--output=/r%%j/slurm/task-%A_%a.log\n", 		`exec /b sweep --out /r%j --shard "$SLURM_ARRAY_TASK_ID/9" --retry`)
+		"--output=/r%%j/slurm/task-%A_%a.log\n", `exec /b sweep --out /r%j --shard "$SLURM_ARRAY_TASK_ID/9" --retry`)
 }
 
 func TestGivenOptionsReplaceDerivedOnes(t *testing.T) {
