@@ -63,38 +63,6 @@ func (k *Kalman) Brunovsky(route Route) (*Brunovsky, error) {
 	return form, nil
 }
 
-// viaStaircase builds T level by level, from heads that the inputs reach last.
-func (k *Kalman) viaStaircase(form *Brunovsky) error {
-	a, _ := k.controllable()
-	heads, err := k.levels.complementHeads(a)
-	if err != nil {
-		return err
-	}
-	k.levels.separate(a, heads)
-	rows := k.levels.grow(a, heads)
-	inverse, err := k.levels.invertByLevel(rows)
-	if err != nil {
-		return err
-	}
-	order := k.levels.chainOrder()
-	form.T, form.TInv = export(selectRows(rows, order)), export(selectColumns(inverse, order))
-	return k.cancelChainEnds(form)
-}
-
-// cancelChainEnds completes a form whose T gives the pattern of (6). With C the
-// last rows of the chains, G inverts C B_co, and F = -G C A_co.
-func (k *Kalman) cancelChainEnds(form *Brunovsky) error {
-	if err := k.driveChainEnds(form); err != nil {
-		return err
-	}
-	a, _ := k.controllable()
-	ends := selectRows(kernel.FromDense(form.T), chainEnds(k.Indices))
-	f := kernel.NewMatrix(len(k.inputScale), k.Order)
-	gemm(kernel.NoTrans, -1, columnRange(kernel.FromDense(form.G), 0, ends.Rows), product(ends, a), kernel.None, f)
-	form.F = export(f)
-	return nil
-}
-
 // driveChainEnds sets G, GInv and B, given a T for which only the last row of each chain sees the inputs.
 func (k *Kalman) driveChainEnds(form *Brunovsky) error {
 	_, b := k.controllable()
@@ -122,7 +90,7 @@ func completedInverse(rows kernel.Matrix) (inverse, square kernel.Matrix, err er
 			return kernel.None, kernel.None, err
 		}
 		square = q.basis()
-		kernel.Copy(rowRange(square, 0, rows.Rows), rows)
+		kernel.Copy(square.RowRange(0, rows.Rows), rows)
 	}
 	inverse, err = invert(square)
 	return inverse, square, err

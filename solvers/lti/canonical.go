@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/riccati-bench/riccati/internal/kernel"
 )
 
 // CanonicalForm is the controllable canonical form (6) of the controllable
@@ -59,7 +61,7 @@ func (k *Kalman) inputsByChain() ([]int, error) {
 	for i := range inputs {
 		inputs[i] = i
 	}
-	reach := rowRange(b, 0, k.levels.size(0)).T()
+	reach := b.RowRange(0, k.levels.size(0)).T()
 	for l, level := range k.levels {
 		if l > 0 {
 			reach = product(reach, k.levels.block(a, l, l-1).T())
@@ -89,4 +91,18 @@ func (k *Kalman) viaCanonicalForm(form *Brunovsky) error {
 	}
 	form.T, form.TInv = canonical.T, canonical.TInv
 	return k.cancelChainEnds(form)
+}
+
+// cancelChainEnds completes a form whose T gives the pattern of (6). With C the
+// last rows of the chains, G inverts C B_co, and F = -G C A_co.
+func (k *Kalman) cancelChainEnds(form *Brunovsky) error {
+	if err := k.driveChainEnds(form); err != nil {
+		return err
+	}
+	a, _ := k.controllable()
+	ends := selectRows(kernel.FromDense(form.T), chainEnds(k.Indices))
+	f := kernel.NewMatrix(len(k.inputScale), k.Order)
+	gemm(kernel.NoTrans, -1, kernel.FromDense(form.G).ColRange(0, ends.Rows), product(ends, a), kernel.None, f)
+	form.F = export(f)
+	return nil
 }

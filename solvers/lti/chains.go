@@ -73,7 +73,7 @@ func (ls levels) complementHeads(a kernel.Matrix) (kernel.Matrix, error) {
 			}
 			basis = q.basis()
 		}
-		kernel.Copy(heads.Slice(longer, level.first, level.size-longer, level.size), rowRange(basis, longer, level.size-longer))
+		kernel.Copy(heads.Slice(longer, level.first, level.size-longer, level.size), basis.RowRange(longer, level.size))
 	}
 	return heads, nil
 }
@@ -84,9 +84,9 @@ func (ls levels) grow(a, heads kernel.Matrix) kernel.Matrix {
 	for l := len(ls) - 1; l >= 0; l-- {
 		first, longer := ls[l].first, ls.size(l+1)
 		if longer > 0 {
-			gemm(kernel.NoTrans, 1, rowRange(rows, ls[l+1].first, longer), a, kernel.None, rowRange(rows, first, longer))
+			gemm(kernel.NoTrans, 1, rows.RowRange(ls[l+1].first, ls[l+1].first+longer), a, kernel.None, rows.RowRange(first, first+longer))
 		}
-		kernel.Copy(rowRange(rows, first+longer, ls[l].size-longer), rowRange(heads, longer, ls[l].size-longer))
+		kernel.Copy(rows.RowRange(first+longer, first+longer+(ls[l].size-longer)), heads.RowRange(longer, ls[l].size))
 	}
 	return rows
 }
@@ -99,7 +99,7 @@ func (ls levels) separate(a, heads kernel.Matrix) {
 	for l := 1; l < len(ls); l++ {
 		longer := ls.size(l + 1)
 		if count := ls[l].size - longer; count > 1 {
-			compress(rowRange(rows, longer, count).T(), count, 0).left(rowRange(heads, longer, count))
+			compress(rows.RowRange(longer, longer+count).T(), count, 0).left(heads.RowRange(longer, longer+count))
 		}
 	}
 }

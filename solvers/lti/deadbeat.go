@@ -48,22 +48,22 @@ func (k *Kalman) closeLoop() (*closedLoop, error) {
 			if turns[j], err = turnRight(a.Slice(ls[j].first, first, ls[j].size, width)); err != nil {
 				return nil, err
 			}
-			for _, x := range [...]kernel.Matrix{columnRange(a, first, width), columnRange(loop.basis, first, width)} {
+			for _, x := range [...]kernel.Matrix{a.ColRange(first, first+width), loop.basis.ColRange(first, first+width)} {
 				kernel.Copy(x, product(x, turns[j]))
 			}
 		}
 
-		reach := rowRange(b, level.first, level.size).Clone()
+		reach := b.RowRange(level.first, level.first+level.size).Clone()
 		inverse, _, err := completedInverse(reach)
 		if err != nil {
 			return nil, err
 		}
 		loop.reach = append(loop.reach, reach)
-		gemm(kernel.NoTrans, -1, columnRange(inverse, 0, level.size), ls.block(a, l, l), kernel.None, columnRange(gain, level.first, level.size))
+		gemm(kernel.NoTrans, -1, inverse.ColRange(0, level.size), ls.block(a, l, l), kernel.None, gain.ColRange(level.first, level.first+level.size))
 
 		for j := len(ls) - 1; j > l; j-- {
 			first, width, back := ls[j-1].first, turns[j].Rows, turns[j].T()
-			for _, x := range [...]kernel.Matrix{rowRange(a, first, width), rowRange(b, first, width)} {
+			for _, x := range [...]kernel.Matrix{a.RowRange(first, first+width), b.RowRange(first, first+width)} {
 				kernel.Copy(x, product(back, x))
 			}
 		}

@@ -43,14 +43,6 @@ func identity(n int) kernel.Matrix {
 	return m
 }
 
-func rowRange(m kernel.Matrix, first, count int) kernel.Matrix {
-	return m.Slice(first, 0, count, m.Cols)
-}
-
-func columnRange(m kernel.Matrix, first, count int) kernel.Matrix {
-	return m.Slice(0, first, m.Rows, count)
-}
-
 func selectRows(m kernel.Matrix, rows []int) kernel.Matrix {
 	d := kernel.NewMatrix(len(rows), m.Cols)
 	for i, row := range rows {

@@ -85,13 +85,13 @@ func (k *Kalman) viaDeadbeatGain(form *Brunovsky) error {
 		if count == 0 {
 			continue
 		}
-		unused := rowRange(directions, longer, m-longer)
+		unused := directions.RowRange(longer, m)
 		q, err := compressTo(product(loop.reach[l], unused.T()), count)
 		if err != nil {
 			return err
 		}
 		q.left(unused)
-		gemm(kernel.NoTrans, 1, rowRange(unused, 0, count), rowRange(loop.b, 0, depth).T(), kernel.None, heads.Slice(longer, 0, count, depth))
+		gemm(kernel.NoTrans, 1, unused.RowRange(0, count), loop.b.RowRange(0, depth).T(), kernel.None, heads.Slice(longer, 0, count, depth))
 	}
 	if err := k.growJordanChains(form, loop, heads); err != nil {
 		return err

@@ -129,8 +129,8 @@ func (k *Kalman) reduce(a, b kernel.Matrix) kernel.Matrix {
 			break
 		}
 		q.left(a.Slice(first, first, rest, rest))
-		q.right(columnRange(a, first, rest))
-		q.left(rowRange(u, first, rest))
+		q.right(a.ColRange(first, first+rest))
+		q.left(u.RowRange(first, first+rest))
 		k.levels = append(k.levels, level{first, q.rank})
 		k.Order += q.rank
 		coupling, size = a.Slice(k.Order, first, n-k.Order, q.rank), sizeOfA
@@ -145,4 +145,4 @@ func (k *Kalman) controllable() (a, b kernel.Matrix) {
 }
 
 // inputMatrix returns a view of B_co.
-func (k *Kalman) inputMatrix() kernel.Matrix { return rowRange(kernel.FromDense(k.B), 0, k.Order) }
+func (k *Kalman) inputMatrix() kernel.Matrix { return kernel.FromDense(k.B).RowRange(0, k.Order) }
