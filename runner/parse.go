@@ -73,6 +73,9 @@ func ParseExperiment(filename string, raw []byte) (Experiment, error) {
 			if bareRange.Match(text) {
 				cause += "; " + quoteRanges
 			}
+			if strings.ContainsAny(string(text), "\u00a0“”‘’") {
+				cause += "; the file has no-break spaces or curly quotes, as pasted text does: type plain ones"
+			}
 			return Experiment{}, fmt.Errorf("%s:%d: not valid TOML: %s", filename, line, cause)
 		}
 		return Experiment{}, fmt.Errorf("%s: %w", filename, err)

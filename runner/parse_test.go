@@ -86,6 +86,8 @@ func TestParseNamesTheLineAndTheCause(t *testing.T) {
 		`uncontrollable = 50`:    "from 0 to 1",
 		`uncontrollable = "0,5"`: "from 0 to 1",
 		`refine = "maybe"`:       "true or false",
+		"nx =\u00a010":           "no-break spaces",
+		`cost = “constant”`:      "curly quotes",
 		`[axes]`:                 "is a table",
 		`nx = [1, 2 3]`:          "not valid TOML",
 		`var = "Ad"`:             "as in A=Ad",

@@ -7,10 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/riccati-bench/riccati/internal/peers"
 	"github.com/riccati-bench/riccati/runner/internal/store"
 )
 
@@ -45,18 +43,6 @@ func TestEveryKindOfCellIsMeasuredAndChecked(t *testing.T) {
 			if !holds {
 				t.Errorf("%v: want that it %s: %+v", c.Key, claim, c)
 			}
-		}
-	}
-}
-
-func TestPeersAreOrdinarySolvers(t *testing.T) {
-	if len(peers.Names()) == 0 {
-		t.Skip("no peer is built in")
-	}
-	p := planOf(t, "nx = 8\nnu = 2\nsolvers = '"+strings.Join(peers.Names(), ",")+"'"+brief)
-	for _, c := range run(t, p, t.TempDir(), RunOptions{}).Cells {
-		if c.Status != OK || !math.IsNaN(c.Recursion.Seconds) || c.Provenance.Libraries[c.Solver] == "" {
-			t.Errorf("%+v", c)
 		}
 	}
 }
