@@ -51,9 +51,7 @@ var (
 	Uncontrollable = numeric("uncontrollable", "uncontrollable share of the states", "uncontrollable share",
 		func(c *runner.Cell) float64 { return c.Uncontrollable }).
 		where(func(c *runner.Cell) bool { return c.Plant == "uncontrollable" })
-	Threads = Axis{"threads", "threads",
-		func(c *runner.Cell) string { return document.Count(c.Threads, "thread") },
-		func(c *runner.Cell) float64 { return float64(c.Threads) }}
+	Threads = Axis{"threads", "threads", threadsText, func(c *runner.Cell) float64 { return float64(c.Threads) }}
 
 	Plant       = Axis{Text: func(c *runner.Cell) string { return c.Plant }}
 	Cost        = Axis{Text: func(c *runner.Cell) string { return c.Cost + " costs" }}
@@ -66,6 +64,13 @@ var (
 	// Variant is the solver, with its route and refinement unless they are the defaults.
 	Variant = Axis{Text: variantName}
 )
+
+func threadsText(c *runner.Cell) string {
+	if c.Oversubscribed {
+		return document.Count(c.Threads, "thread") + " on " + document.Count(c.Provenance.Cores, "core")
+	}
+	return document.Count(c.Threads, "thread")
+}
 
 // DefaultRoute is the route of brunovsky that goes without saying.
 const DefaultRoute = "staircase"

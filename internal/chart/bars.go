@@ -54,7 +54,7 @@ func (b Bar) end() float64 {
 	return b.edges()[len(b.Values)]
 }
 
-func (p Bars) plot(_ span, width vg.Length) *plot.Plot {
+func (p Bars) plot(_ sharedRange, width vg.Length) *plot.Plot {
 	plt := newPlot(p.Title, width)
 	x := span{0, 0}
 	labels := make([]string, len(p.Bars))
@@ -67,7 +67,7 @@ func (p Bars) plot(_ span, width vg.Length) *plot.Plot {
 	}
 	axis := p.X
 	axis.Log = false
-	ticks := axis.apply(&plt.X, x, max(3, int(width/65)))
+	ticks := axis.apply(&plt.X, x, max(3, int(width/50)))
 	categories(&plt.Y, labels, 0.45*width)
 	plt.Add(painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		drawGrid(c, at, ticks, nil, x, span{plt.Y.Min, plt.Y.Max})

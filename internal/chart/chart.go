@@ -7,6 +7,9 @@
 package chart
 
 import (
+	"math"
+	"strings"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -23,8 +26,14 @@ type Figure struct {
 
 // Panel is one set of axes, or a set of bars, or a map.
 type Panel interface {
-	plot(shared span, width vg.Length) *plot.Plot
+	plot(shared sharedRange, width vg.Length) *plot.Plot
 	legend() []legendEntry
+}
+
+// sharedRange is the vertical range that a panel must hold, and the rows of crosses above it.
+type sharedRange struct {
+	span
+	crossRows int
 }
 
 const (
@@ -47,6 +56,7 @@ func (f Figure) columns() int {
 type layout struct {
 	title                    []string
 	plots                    [][]*plot.Plot
+	labels                   map[*plot.Plot]labels
 	legend                   legend
 	titleHeight, panelHeight vg.Length
 }
@@ -56,29 +66,35 @@ func (f Figure) layout() layout {
 	width := (pageWidth - 2*margin) / vg.Length(columns)
 	aspect := f.Aspect
 	if aspect == 0 {
-		aspect = [...]float64{0.58, 0.8, 1}[min(columns, 3)-1]
+		aspect = [...]float64{0.58, 0.8, 0.95}[min(columns, 3)-1]
 	}
 	l := layout{panelHeight: width * vg.Length(aspect), title: wrap(f.Title, titleStyle(), pageWidth-2*margin)}
 	l.titleHeight = vg.Length(len(l.title)) * titleStyle().Height("X")
 
-	shared := emptySpan()
+	shared := sharedRange{span: emptySpan()}
 	for _, panel := range f.Panels {
 		switch panel := panel.(type) {
 		case Curves:
 			if f.ShareY {
 				_, y := panel.spans()
 				shared.add(y.min, y.max)
+				shared.crossRows = max(shared.crossRows, panel.crossRows())
 			}
 		case Bars:
 			l.panelHeight = max(l.panelHeight, panel.height())
 		}
 	}
 	var entries []legendEntry
+	l.labels = map[*plot.Plot]labels{}
 	for i, panel := range f.Panels {
 		if i%columns == 0 {
 			l.plots = append(l.plots, make([]*plot.Plot, columns))
 		}
-		l.plots[i/columns][i%columns] = panel.plot(shared, width)
+		row, p := l.plots[i/columns], panel.plot(shared, width)
+		if i%columns > 0 && f.ShareY && p.Y.Label.Text == l.labels[row[0]].y {
+			p.Y.Label.Text = ""
+		}
+		row[i%columns], l.labels[p] = p, takeLabels(p)
 		entries = append(entries, panel.legend()...)
 	}
 	l.legend = newLegend(entries, pageWidth-2*margin)
@@ -97,15 +113,41 @@ func (l layout) draw(c draw.Canvas) {
 		c.FillText(titleStyle(), vg.Point{X: c.Center().X, Y: c.Max.Y - vg.Length(i)*titleStyle().Height("X")}, line)
 	}
 	l.legend.draw(c)
-	tiles := draw.Tiles{Rows: len(l.plots), Cols: len(l.plots[0]), PadX: margin, PadY: margin}
-	canvases := plot.Align(l.plots, tiles, draw.Crop(c, 0, 0, l.legend.height(), -l.titleHeight-margin/2))
+	tiles := draw.Tiles{Rows: len(l.plots), Cols: len(l.plots[0]), PadX: margin, PadY: 1.5 * margin}
+	canvases := plot.Align(l.plots, tiles, draw.Crop(c, 0, 0, l.legend.height(), -l.titleHeight-margin))
 	for i, row := range l.plots {
 		for j, p := range row {
 			if p != nil {
 				p.Draw(canvases[i][j])
+				l.labels[p].draw(p, canvases[i][j])
 			}
 		}
 	}
+}
+
+// labels are drawn here, centred on the data. gonum would centre them on the
+// whole panel, and squeeze a logarithmic axis to make room for its label.
+type labels struct{ title, x, y string }
+
+// takeLabels leaves blanks of the same height in p.
+func takeLabels(p *plot.Plot) labels {
+	taken := labels{p.Title.Text, p.X.Label.Text, p.Y.Label.Text}
+	for _, s := range []*string{&p.Title.Text, &p.X.Label.Text, &p.Y.Label.Text} {
+		if *s != "" {
+			*s = " " + strings.Repeat("\n ", strings.Count(*s, "\n"))
+		}
+	}
+	return taken
+}
+
+func (l labels) draw(p *plot.Plot, c draw.Canvas) {
+	data := p.DataCanvas(c)
+	centre, descent := data.Center(), p.Title.TextStyle.FontExtents().Descent
+	c.FillText(p.Title.TextStyle, vg.Point{X: min(centre.X, c.Max.X-p.Title.TextStyle.Width(l.title)/2), Y: c.Max.Y + descent}, l.title)
+	c.FillText(p.X.Label.TextStyle, vg.Point{X: centre.X, Y: c.Min.Y + descent}, l.x)
+	upright := p.Y.Label.TextStyle
+	upright.Rotation = math.Pi / 2
+	c.FillText(upright, vg.Point{X: c.Min.X + upright.Height(l.y) - descent, Y: centre.Y}, l.y)
 }
 
 // newPlot returns empty axes in the house style.

@@ -97,13 +97,19 @@ func (s Series) hasRejected() bool {
 	return slices.ContainsFunc(s.Points, func(pt Point) bool { return pt.Rejected })
 }
 
-func (p Curves) plot(shared span, width vg.Length) *plot.Plot {
+func (p Curves) crossRows() (rows int) {
+	for _, s := range p.Series {
+		if s.hasRejected() {
+			rows++
+		}
+	}
+	return rows
+}
+
+func (p Curves) plot(shared sharedRange, width vg.Length) *plot.Plot {
 	x, y := p.spans()
 	y.add(shared.min, shared.max)
-	headroom := 0.05
-	if !shared.empty() || slices.ContainsFunc(p.Series, Series.hasRejected) {
-		headroom = 0.18
-	}
+	headroom := 0.05 + float64(max(shared.crossRows, p.crossRows()))*10/float64(width)
 	x, y = p.X.padded(x, 0.03, 0.03), p.Y.padded(y, 0.05, headroom)
 	plt := newPlot(p.Title, width)
 	xTicks := p.X.apply(&plt.X, x, min(10, max(5, int(width/40))))
@@ -225,7 +231,7 @@ func (p Curves) legend() []legendEntry {
 	for _, level := range p.Levels {
 		entries = append(entries, lineEntry(level.Name, level.Style))
 	}
-	if slices.ContainsFunc(p.Series, Series.hasRejected) {
+	if p.crossRows() > 0 {
 		entries = append(entries, legendEntry{text: p.Rejection, last: true, key: func(c draw.Canvas, at vg.Point) { drawCross(c, Black, at) }})
 	}
 	return entries

@@ -26,7 +26,7 @@ type Tile struct {
 
 func (t Tile) fill() color.NRGBA { return tint(t.Style.Color, 0.25) }
 
-func (p Map) plot(_ span, width vg.Length) *plot.Plot {
+func (p Map) plot(_ sharedRange, width vg.Length) *plot.Plot {
 	plt := newPlot(p.Title, width)
 	plt.X.Label.Text, plt.Y.Label.Text = p.XLabel, p.YLabel
 	categories(&plt.X, thinned(p.Columns, int(width/22)), width)

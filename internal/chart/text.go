@@ -109,7 +109,9 @@ func (t typesetter) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 			// SVG drops the spaces that lead a text element.
 			visible := strings.TrimLeft(run.text, " ")
 			indent := face.Width(run.text) - face.Width(visible)
-			c.FillString(face, vg.Point{X: x + indent, Y: baseline + run.rise*style.Font.Size}, visible)
+			if visible != "" {
+				c.FillString(face, vg.Point{X: x + indent, Y: baseline + run.rise*style.Font.Size}, visible)
+			}
 			x += face.Width(run.text)
 		}
 	}

@@ -76,6 +76,11 @@ func (f facets) figure(name, caption string, panels []chart.Panel) document.Figu
 	if f.omitted > 0 {
 		caption += fmt.Sprintf(" Not drawn, but in summary.csv: %s.", document.Count(f.omitted, "further setting"))
 	}
+	if slices.ContainsFunc(f.groups, func(g cells.Group) bool {
+		return slices.ContainsFunc(g.Set, func(c *runner.Cell) bool { return c.Oversubscribed })
+	}) {
+		caption += " Some of these cells had more threads than cores, and do not measure scaling."
+	}
 	return document.Figure{Name: name, Caption: caption, Chart: chart.Figure{Title: f.setting, Panels: panels, ShareY: true}}
 }
 

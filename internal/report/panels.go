@@ -140,7 +140,11 @@ func WinnerPanel(g cells.Group) chart.Map {
 			tile.Category, tile.Style = ranking[0].Label(), Style(ranking[0].Set[0].SolverKey)
 		}
 		if len(ranking) > 1 {
-			tile.Note = estimate.Digits(ranking[1].Over(ranking[0].Set, cells.Time).Value) + "×"
+			lead := ranking[1].Over(ranking[0].Set, cells.Time)
+			tile.Note = estimate.Digits(lead.Value) + "×"
+			if low, _ := lead.Interval(); low <= 1 {
+				tile.Note = "tie"
+			}
 		}
 		panel.Tiles = append(panel.Tiles, tile)
 	}

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/riccati-bench/riccati/internal/cells"
@@ -55,9 +54,6 @@ func addWinners(d *document.Document, all cells.Set) {
 			if low, _ := lead.Interval(); low <= 1 {
 				row[3] += ", a tie"
 			}
-		}
-		if slices.ContainsFunc(g.Set, func(c *runner.Cell) bool { return c.Oversubscribed }) {
-			row[0] += " (oversubscribed)"
 		}
 		return row
 	})
