@@ -53,7 +53,7 @@ var (
 		where(func(c *runner.Cell) bool { return c.Plant == "uncontrollable" })
 	Threads = Axis{"threads", "threads", threadsText, func(c *runner.Cell) float64 { return float64(c.Threads) }}
 
-	Plant       = Axis{Text: func(c *runner.Cell) string { return c.Plant }}
+	Plant       = Axis{Text: func(c *runner.Cell) string { return c.Plant + " plant" }}
 	Cost        = Axis{Text: func(c *runner.Cell) string { return c.Cost + " costs" }}
 	Constraints = Axis{Text: func(c *runner.Cell) string { return c.Constraints + " constraints" }}.
 			where(func(c *runner.Cell) bool { return c.Constraints != "none" })

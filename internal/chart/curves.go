@@ -205,9 +205,14 @@ func (p Curves) drawLine(c draw.Canvas, at func(x, y float64) vg.Point, s Series
 		if s.Style.Dash != NoLine && len(line) > 1 {
 			c.StrokeLines(s.Style.line(), line)
 		}
-		// Markers on a long series would hide its line.
-		for i := 0; i < len(stretch); i += 1 + len(stretch)/30 {
-			s.Style.drawMarker(c, at(stretch[i].X, stretch[i].Y))
+		// Crowded markers would hide the line.
+		const spacing = 9
+		next := vg.Length(math.Inf(1))
+		for _, pt := range slices.Backward(stretch) {
+			if place := at(pt.X, pt.Y); place.X <= next || s.Style.Dash == NoLine {
+				s.Style.drawMarker(c, place)
+				next = place.X - spacing
+			}
 		}
 	}
 }

@@ -19,7 +19,20 @@ import (
 type Evidence struct {
 	Cells   map[string]cells.Set // by experiment
 	Printed []printed.Check
+	// Controls holds one for each experiment on several threads.
+	Controls map[string]Control
 }
+
+// Control is the speed-up that the machine gave to independent matrix products.
+type Control struct {
+	Threads int     `json:"threads"`
+	Speedup float64 `json:"speedup"`
+}
+
+// Starves reports whether the machine was found to have no core for each of that many threads.
+func (c Control) Starves(threads int) bool { return c.Threads > 1 && c.Speedup < 0.8*float64(threads) }
+
+func (c Control) String() string { return fmt.Sprintf("%.2f× on %d threads", c.Speedup, c.Threads) }
 
 // Claim is a statement of the paper, in our words, and how it is tested.
 type Claim struct {

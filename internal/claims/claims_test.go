@@ -121,6 +121,29 @@ func TestPartialOutcomes(t *testing.T) {
 	}
 }
 
+func TestBusyCoresDoNotRefuteScaling(t *testing.T) {
+	for speedup, want := range map[float64]Verdict{1.1: NotTestable, 49: NotReproduced} {
+		e := idealWorld(t, threadScaling.Experiments)
+		e.change(brunovsky, func(c *runner.Cell) { slow(c, float64(c.Threads)) })
+		e.Controls = map[string]Control{"threads": {Threads: 50, Speedup: speedup}}
+		if got := threadScaling.Assess(e).Verdict; got != want {
+			t.Errorf("no scaling beside a control of %g is %s, want %s", speedup, got, want)
+		}
+	}
+}
+
+func TestConditionNamesTheUndecidedWhereThatIsShorter(t *testing.T) {
+	var a assessment
+	for _, size := range []string{"size ten", "size twenty", "size thirty", "size forty"} {
+		a.add([]string{"dense", size}, holds)
+	}
+	a.add([]string{"dense", "size five"}, undecided)
+	a.add([]string{"sparse", "size five"}, fails)
+	if _, got := verdictOf(a.cases); got != "dense; undecided for dense, size five" {
+		t.Errorf("condition %q", got)
+	}
+}
+
 func TestCrossoverIsInterpolated(t *testing.T) {
 	e := idealWorld(t, figureTwo.Experiments)
 	e.change(brunovsky, func(c *runner.Cell) { slow(c, 24) }) // the speed-up is now n_x/60

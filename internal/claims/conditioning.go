@@ -61,7 +61,7 @@ func checkConditioning(e Evidence) assessment {
 		for _, variant := range []struct {
 			tag    string
 			refine bool
-		}{{"as published", false}, {"refined", true}} {
+		}{{"unrefined", false}, {"refined", true}} {
 			s := refined(g.Set, variant.refine)
 			if len(s) == 0 {
 				continue
@@ -74,7 +74,7 @@ func checkConditioning(e Evidence) assessment {
 				reach = size.Label()
 			}
 			measured := s.Where(func(c *runner.Cell) bool { return !math.IsNaN(c.Condition) })
-			a.add([]string{g.Label() + " plants", variant.tag}, usable(s), worstError(s), reach, estimate.Scientific(measured.Max(conditionOfT)),
+			a.add([]string{g.Label() + "s", variant.tag}, usable(s), worstError(s), reach, estimate.Scientific(measured.Max(conditionOfT)),
 				worstError(refined(all.Plant(g.Set[0].Plant).Solver(inputNormal), variant.refine)))
 		}
 	}

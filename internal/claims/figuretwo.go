@@ -20,7 +20,7 @@ var figureTwo = Claim{
 	Denial:    "The Brunovsky recursion was not faster than the classical one at all sizes above nₓ = 20",
 	Place:     "Figure 2, section V",
 	Criterion: "The speed-up over `classical` exceeds 1 at every measured nₓ above 20. " +
-		"The paper does not say whether its curve includes the set-up, so both readings are cases.",
+		"The paper does not say whether its curve includes the set-up, so both readings are cases. Where it is included, each solver pays its own.",
 	Experiments: []string{"figure2", "crossover"},
 	Headline:    true,
 	check:       checkFigureTwo,
@@ -31,6 +31,7 @@ func checkFigureTwo(e Evidence) assessment {
 	largest := all.Largest(cells.States)
 	at := largest.Describe(cells.States)
 	a := assessment{columns: []string{"crossover nₓ", "least speed-up above 20", "speed-up at " + at}}
+	papersSetting := "" // its crossover on the first reading
 	for _, reading := range []struct {
 		tag     string
 		measure cells.Measure
@@ -53,12 +54,15 @@ func checkFigureTwo(e Evidence) assessment {
 					least = gain
 				}
 			}
+			if c := g.Set[0]; c.Cost == denseCost && c.Threads == 1 && papersSetting == "" {
+				papersSetting = crossover(sizes, gains)
+			}
 			a.add(tagged(g, reading.tag), outcome, crossover(sizes, gains), least.Times(), gains[len(gains)-1].Times())
 		}
 	}
 	one := oneThread(largest)
-	a.measured = fmt.Sprintf("At %s, on one thread and with set-up apart, the speed-up is %s with dense stage-varying weights and %s with constant ones.",
-		at, speedup(one.Cost(denseCost), classical, brunovsky).Times(), speedup(one.Cost(constantCost), classical, brunovsky).Times())
+	a.measured = fmt.Sprintf("On one thread, with set-up apart and dense stage-varying weights, the crossover in nₓ is %s and the speed-up at %s is %s. With constant weights it is %s.",
+		papersSetting, at, speedup(one.Cost(denseCost), classical, brunovsky).Times(), speedup(one.Cost(constantCost), classical, brunovsky).Times())
 	a.remarks = meanRemark(oneThread(e.of("figure2").Largest(cells.States)))
 	a.figures = []document.Figure{
 		drawFigureTwo(e.of("figure2")),
@@ -90,9 +94,9 @@ func crossover(sizes []float64, gains []estimate.Number) string {
 	return size.Format(func(v float64) string {
 		switch {
 		case v == 0:
-			return fmt.Sprintf("below %g", sizes[0])
+			return fmt.Sprintf("under %g", sizes[0])
 		case math.IsInf(v, 1):
-			return fmt.Sprintf("none up to %g", sizes[last])
+			return fmt.Sprintf("over %g", sizes[last])
 		}
 		return fmt.Sprintf("%.0f", v)
 	}, "")

@@ -35,6 +35,8 @@ var slopes = Claim{
 		one := oneThread(large)
 		a.measured = fmt.Sprintf("From nₓ = 70 up, on one thread, the exponent is %v for `classical`. For `brunovsky` it is %v with dense stage-varying weights and %v with constant ones.",
 			exponent(one.Cost(denseCost), classical), exponent(one.Cost(denseCost), brunovsky), exponent(one.Cost(constantCost), brunovsky))
+		a.remarks = []string{"A slope over these sizes is no asymptotic order: lower terms still count, and the kernels gain speed as the matrices grow. " +
+			"The flop counts below give the orders."}
 		return a
 	},
 }

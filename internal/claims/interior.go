@@ -17,14 +17,14 @@ var interiorPoint = Claim{
 	Statement: "The gain carries over to an interior point method",
 	Denial:    "The gain did not carry over to an interior point method",
 	Place:     "section IV-D, left open in section V",
-	Criterion: "At the largest nₓ, with constant weights, one interior point method reaches the optimum sooner over `brunovsky` than over `sqrt`, " +
+	Criterion: "At the largest nₓ, with constant weights, one interior point method reaches the optimum sooner with `brunovsky` than with `sqrt`, " +
 		"and within two iterations of its count.",
 	Experiments: []string{"interior-point"},
 	Headline:    true,
 	check: func(e Evidence) assessment {
 		all := e.of("interior-point")
 		largest := all.Largest(cells.States)
-		a := assessment{columns: []string{"time over `sqrt`", "speed-up of `brunovsky`", "of `input-normal`", "iterations of the three"}}
+		a := assessment{columns: []string{"time with `sqrt`", "speed-up of `brunovsky`", "of `input-normal`", "iterations of the three"}}
 		gain := func(s cells.Set, solver string) string {
 			if s.Solver(solver).Rejected() {
 				return "no optimum"
@@ -38,12 +38,12 @@ var interiorPoint = Claim{
 				return count(solver).Format(func(v float64) string { return fmt.Sprintf("%.0f", v) }, "")
 			}
 			extra := estimate.Exact(math.Round(count(brunovsky).Value - count(squareRoot).Value))
-			a.add([]string{g.Tags[0] + " plants", g.Tags[len(g.Tags)-1]},
+			a.add([]string{g.Tags[0] + "s", g.Tags[len(g.Tags)-1]},
 				min(accurate(g.Solver(brunovsky)), atLeast(speedup(g.Set, squareRoot, brunovsky), 1), within(extra, -2, 2)),
 				g.Solver(squareRoot).Pool(cells.Time).Time(), gain(g.Set, brunovsky), gain(g.Set, inputNormal),
 				whole(squareRoot)+", "+whole(brunovsky)+", "+whole(inputNormal))
 			if g.Set[0].Constraints == "input" {
-				gains = append(gains, fmt.Sprintf("on the %s plant, `brunovsky` %s and `input-normal` %s", g.Tags[0], gain(g.Set, brunovsky), gain(g.Set, inputNormal)))
+				gains = append(gains, fmt.Sprintf("on the %s, %s for `brunovsky` and %s for `input-normal`", g.Tags[0], gain(g.Set, brunovsky), gain(g.Set, inputNormal)))
 			}
 		}
 		a.measured = fmt.Sprintf("Speed-ups over `sqrt` at %s with input bounds: %s.", largest.Describe(cells.States), strings.Join(gains, "; "))

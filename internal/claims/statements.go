@@ -22,8 +22,8 @@ var algebra = []statement{
 	{name: "theorem-1", place: "Theorem 1", text: "In Brunovsky form, A'PA, B'PA and B'PB are copies of entries of P"},
 	{name: "proposition-1", place: "Proposition 1, (11), (12)", text: "The problem on the controllable states has the same optimum"},
 	{name: "proposition-2", place: "Proposition 2, (18)", text: "The problem in Brunovsky coordinates has the same optimum"},
-	{name: "constraint-11c", place: "section IV-D, (11c)", text: "Inequalities carry over to the controllable states"},
-	{name: "constraint-17c", place: "section IV-D, (17c)", text: "Inequalities carry over to Brunovsky coordinates"},
+	{name: "constraint-11c", place: "section IV-D, (11c)", text: "Given the corrected cost, inequalities carry over to the controllable states"},
+	{name: "constraint-17c", place: "section IV-D, (17c)", text: "Given the corrected cost, inequalities carry over to Brunovsky coordinates"},
 	{name: "example-1", place: "Example 1", text: "No Jordan basis of the example's closed loop admits a G", reversed: true},
 	{name: "example-2", place: "Example 2", text: "The worked example shows the copies of Theorem 1", slip: true},
 	{name: "algorithm-2", place: "Algorithm 2", text: "The algorithm's loops transform every stage", slip: true},
@@ -86,7 +86,7 @@ func Corrections(e Evidence) []string {
 		if c.Correction != "" {
 			item += " *Correction:* " + document.Text(c.Correction)
 		}
-		item += fmt.Sprintf(" *Smallest counterexample:* %s. The %s, is %v as printed", document.Text(example.Instance), document.Text(example.Measure), example.Printed)
+		item += fmt.Sprintf(" *Smallest counterexample:* %s. *Error* (%s): %v as printed", document.Text(example.Instance), document.Text(example.Measure), example.Printed)
 		if example.Corrected != nil {
 			item += fmt.Sprintf(" and %v as corrected", example.Corrected)
 		}

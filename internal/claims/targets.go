@@ -133,7 +133,7 @@ func (t *targetTable) addInputNormalTargets(e Evidence) {
 	t.add("the difference in their iterations", estimate.Exact(extra), fmt.Sprint(extra), 0, 2)
 
 	for _, g := range e.of("few-inputs").At(cells.States, 200).Split(cells.Plant) {
-		t.add(fmt.Sprintf("error of `input-normal`, unrefined, on %s plants with 1, 5 and 10 inputs", g.Label()),
+		t.add(fmt.Sprintf("error of `input-normal`, unrefined, on %ss with 1, 5 and 10 inputs", g.Label()),
 			estimate.Exact(g.Max(inputError)), worstError(g.Set), 0, 1e-9)
 	}
 }

@@ -19,6 +19,7 @@ var threadScaling = Claim{
 	Place:     "abstract, section IV-C",
 	Criterion: "The exponent of nₓ in the time of the serial recursion is at most 2.5, and at the largest nₓ the time on p threads is at most " +
 		"1.25 times a projection from one thread, in which the recursion stays serial and the other phases take ⌈N/p⌉/N of their time. " +
+		"A miss counts only if independent matrix products, timed as a control, gain at least 0.8 p. " +
 		"The case of N threads is decided only where it is measured.",
 	Experiments: []string{"threads"},
 	Headline:    true,
@@ -42,17 +43,24 @@ func checkThreads(e Evidence) assessment {
 	if len(single) == 0 {
 		return a
 	}
-	stages := single[0].Horizon
+	stages, control := single[0].Horizon, e.Controls["threads"]
 	exponent := oneThread(all.Solver(brunovsky)).Exponent(cells.States, recursionTime)
 	for _, g := range largest.Solver(brunovsky).Between(cells.Threads, 2, unbounded).Split(cells.Threads) {
 		measured, expected := g.Pool(cells.Time), single.Pool(projected(g.Set[0].Threads))
 		ratio := estimate.Ratio(measured, expected)
-		a.add(g.Tags, min(accurate(g.Set), atMost(exponent, 2.5), atMost(ratio, 1.25)), measured.Time(), expected.Time(), ratio.Times())
+		scaling := atMost(ratio, 1.25)
+		if control.Starves(g.Set[0].Threads) {
+			scaling = max(scaling, undecided)
+		}
+		a.add(g.Tags, min(accurate(g.Set), atMost(exponent, 2.5), scaling), measured.Time(), expected.Time(), ratio.Times())
 	}
 	most := largest.Solver(brunovsky).Largest(cells.Threads)
 	a.measured = fmt.Sprintf("The serial recursion's exponent of nₓ is %v.", exponent)
 	if most[0].Threads > 1 {
 		a.measured += fmt.Sprintf(" At %s, %s are %s as fast as one.", largest.Describe(cells.States), most.Describe(cells.Threads), single.Over(most, cells.Time).Times())
+	}
+	if control.Threads > 1 {
+		a.measured += fmt.Sprintf(" Independent matrix products gain %v.", control)
 	}
 	if most[0].Threads < stages {
 		limit := single.Pool(projected(stages))

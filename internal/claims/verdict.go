@@ -74,8 +74,29 @@ func verdictOf(cases []testCase) (verdict Verdict, condition string) {
 	return Conditional, conditionOf(cases)
 }
 
-// conditionOf describes the cases that hold, and no others, by as few tags as it can.
+// conditionOf describes the cases that hold, and no others. Where it is shorter,
+// it names a wider set and then the undecided cases.
 func conditionOf(cases []testCase) string {
+	exact := describeHolding(cases)
+	var open []string
+	decided := slices.DeleteFunc(slices.Clone(cases), func(c testCase) bool {
+		if c.outcome == undecided {
+			open = append(open, strings.Join(c.tags, ", "))
+		}
+		return c.outcome == undecided
+	})
+	wider := "all decided cases"
+	if slices.ContainsFunc(decided, func(c testCase) bool { return c.outcome == fails }) {
+		wider = describeHolding(decided)
+	}
+	if wider += "; undecided for " + strings.Join(open, " and for "); len(open) > 0 && len(wider) < len(exact) {
+		return wider
+	}
+	return exact
+}
+
+// describeHolding picks out the cases that hold by as few tags as it can.
+func describeHolding(cases []testCase) string {
 	has := func(c testCase, tags []string) bool {
 		return !slices.ContainsFunc(tags, func(tag string) bool { return !slices.Contains(c.tags, tag) })
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/riccati-bench/riccati/internal/claims"
 	"github.com/riccati-bench/riccati/internal/document"
 	"github.com/riccati-bench/riccati/internal/printed"
 	"github.com/riccati-bench/riccati/internal/report"
@@ -30,7 +31,9 @@ const format = 1
 type manifest struct {
 	Format int `json:"format"`
 	conditions
-	Statements []printed.Check `json:"statements"`
+	// Controls has the worst control before and after each experiment on several threads.
+	Controls   map[string]claims.Control `json:"controls,omitempty"`
+	Statements []printed.Check           `json:"statements"`
 }
 
 // conditions must be the same for all measurements of one reproduction.
@@ -45,6 +48,16 @@ type conditions struct {
 
 // Holds reports whether dir is the folder of a reproduction.
 func Holds(dir string) bool { return exists(filepath.Join(dir, DataDir, manifestName)) }
+
+func dataOf(dir string) string { return filepath.Join(dir, DataDir) }
+
+func (m manifest) write(dir string) error {
+	raw, err := indentedJSON(m)
+	if err != nil {
+		return err
+	}
+	return document.Files{manifestName: raw}.Write(dataOf(dir))
+}
 
 func exists(path string) bool {
 	_, err := os.Lstat(path)

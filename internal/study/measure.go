@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -65,11 +65,22 @@ func Measure(ctx context.Context, dir string, o Options) error {
 		fmt.Fprintf(o.Progress, "%s already has every measurement. Use --fresh to take them again.\n", dir)
 	}
 	for _, i := range pending {
-		if err := plans[i].Run(ctx, filepath.Join(dir, DataDir, names[i]), runner.RunOptions{Progress: o.Progress}); err != nil {
+		if err := runBetweenControls(ctx, dir, names[i], plans[i], o.Progress); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func runBetweenControls(ctx context.Context, dir, name string, plan *runner.Plan, progress io.Writer) error {
+	threads := slices.Max(plan.Experiment().Threads)
+	if err := recordControl(dir, name, threads); err != nil {
+		return err
+	}
+	if err := plan.Run(ctx, filepath.Join(dataOf(dir), name), runner.RunOptions{Progress: progress}); err != nil {
+		return err
+	}
+	return recordControl(dir, name, threads)
 }
 
 func currentConditions(quick bool) (conditions, error) {
@@ -97,7 +108,7 @@ func openFolder(dir string, here conditions, o Options) error {
 		return err
 	}
 	if Holds(dir) {
-		stored, err := readManifest(filepath.Join(dir, DataDir))
+		stored, err := readManifest(dataOf(dir))
 		if err != nil && !o.Fresh {
 			return fmt.Errorf("%w; --fresh moves that run aside and starts anew", err)
 		}
@@ -120,11 +131,7 @@ func openFolder(dir string, here conditions, o Options) error {
 		}
 		fmt.Fprintf(o.Progress, "%s was moved to %s.\n", what, aside)
 	}
-	raw, err := indentedJSON(manifest{format, here, printed.Checks()})
-	if err == nil {
-		err = document.Files{path.Join(DataDir, manifestName): raw}.Write(dir)
-	}
-	if err != nil {
+	if err := (manifest{Format: format, conditions: here, Statements: printed.Checks()}).write(dir); err != nil {
 		return fmt.Errorf("cannot start a run in %s: %w", dir, err)
 	}
 	return nil

@@ -36,7 +36,7 @@ func Load(data string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{Quick: m.Quick, evidence: claims.Evidence{Cells: map[string]cells.Set{}, Printed: m.Statements}}
+	s := &Study{Quick: m.Quick, evidence: claims.Evidence{Cells: map[string]cells.Set{}, Printed: m.Statements, Controls: m.Controls}}
 	for _, name := range allExperiments() {
 		dir := filepath.Join(data, name)
 		results, err := runner.Load(dir)
@@ -81,6 +81,16 @@ func (s *Study) Cautions() []string {
 		if len(run.Missing) > 0 {
 			cautions = append(cautions, fmt.Sprintf("The experiment %s lacks %s, so its claims have no verdict yet.", run.name, document.Count(len(run.Missing), "cell")))
 		}
+	}
+	var starved []string
+	for _, run := range s.runs {
+		if control := s.evidence.Controls[run.name]; control.Starves(control.Threads) {
+			starved = append(starved, fmt.Sprintf("%s (%v)", run.name, control))
+		}
+	}
+	if len(starved) > 0 {
+		cautions = append(cautions, "The cores were busy or shared, so times on several threads understate what threads gain. "+
+			"The speed-up of independent matrix products fell short around "+document.Join(starved, "and")+".")
 	}
 	all := s.allCells()
 	if all.Varies(cells.Environment) {
@@ -127,7 +137,7 @@ func (s *Study) Write(dir string) (report.Files, error) {
 		return report.Files{}, err
 	}
 	for _, run := range s.runs {
-		if filepath.Dir(run.dir) != filepath.Join(dir, DataDir) {
+		if filepath.Dir(run.dir) != dataOf(dir) {
 			break // the report goes elsewhere, and the run may be read-only
 		}
 		if err := run.WriteTables(run.dir); err != nil {

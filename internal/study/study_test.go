@@ -80,6 +80,22 @@ func TestInterruptedRunHasNoVerdictUntilResumed(t *testing.T) {
 	}
 }
 
+func TestWorstControlIsKeptAndSaid(t *testing.T) {
+	dir := t.TempDir()
+	if err := Measure(t.Context(), dir, Options{Claim: "dense-b", Quick: true, Progress: io.Discard}); err != nil {
+		t.Fatal(err)
+	}
+	// No machine gains as little as this.
+	m := manifest{Format: format, Controls: map[string]claims.Control{"dense-b": {Threads: 2, Speedup: 1e-9}}}
+	if err := errors.Join(m.write(dir), recordControl(dir, "dense-b", 2), recordControl(dir, "threads", 2)); err != nil {
+		t.Fatal(err)
+	}
+	s := load(t, dir)
+	if cautions := strings.Join(s.Cautions(), " "); !strings.Contains(cautions, "dense-b (0.00× on 2 threads)") || !(s.evidence.Controls["threads"].Speedup > 0) {
+		t.Errorf("cautions %q, controls %v", cautions, s.evidence.Controls)
+	}
+}
+
 func TestRunOfAnotherBuildIsMovedAside(t *testing.T) {
 	dir, options := t.TempDir(), Options{Claim: "theorem-1", Progress: io.Discard}
 	if err := openFolder(dir, conditions{Build: "older"}, options); err != nil {
