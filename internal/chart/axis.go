@@ -90,8 +90,8 @@ func (a Axis) linearTicks(s span, labels int) []plot.Tick {
 // decades, or every few decades.
 func (a Axis) logTicks(s span, labels int) []plot.Tick {
 	decades := math.Log10(s.max) - math.Log10(s.min)
-	if decades < 0.7 {
-		return a.linearTicks(s, min(labels, 5))
+	if decades < 1 {
+		return a.linearTicks(s, min(labels, 6))
 	}
 	stride := int(math.Ceil(decades / float64(labels)))
 	powers := s.min < 1e-4 || s.max > 1e6

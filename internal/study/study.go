@@ -53,9 +53,14 @@ func Load(data string) (*Study, error) {
 	for _, claim := range claims.All() {
 		if slices.ContainsFunc(claim.Experiments, func(name string) bool { return s.evidence.Cells[name] == nil }) {
 			s.Untested = append(s.Untested, claim.Name)
-		} else {
-			s.Findings = append(s.Findings, claim.Assess(s.evidence))
+			continue
 		}
+		finding := claim.Assess(s.evidence)
+		// A figure may travel without its report.
+		for i := 0; s.Quick && i < len(finding.Figures); i++ {
+			finding.Figures[i].Chart.Title = "Smoke run: " + finding.Figures[i].Chart.Title
+		}
+		s.Findings = append(s.Findings, finding)
 	}
 	return s, nil
 }
@@ -98,7 +103,7 @@ func (s *Study) Cautions() []string {
 	}
 	timed := all.Where(func(c *runner.Cell) bool { return len(c.Samples) > 1 })
 	if noisy := timed.Where(func(c *runner.Cell) bool { return c.Noisy }); len(noisy) > len(timed)/20 {
-		cautions = append(cautions, fmt.Sprintf("%d of %d timed cells are noisy, so the machine was probably busy. Trust the verdicts on speed less.", len(noisy), len(timed)))
+		cautions = append(cautions, fmt.Sprintf("%d of %d timed cells are noisy, as on a busy machine or a shared host. That widens the intervals of the verdicts on speed.", len(noisy), len(timed)))
 	}
 	return cautions
 }
