@@ -16,7 +16,7 @@ var lapack gonum.Implementation
 // call gonum's Dgemm, which starts threads beyond the caller's bound.
 func schur(a kernel.Matrix) (u kernel.Matrix, radius float64, err error) {
 	if !a.Finite() {
-		return u, 0, errors.New("A + BF overflows on this plant")
+		return u, 0, errors.New("the closed loop A + BF overflows on this plant")
 	}
 	n := a.Rows
 	tau, work := make([]float64, n-1), make([]float64, n)

@@ -169,11 +169,9 @@ func (t *trial) repeatSetup(budget time.Duration) error {
 		return err
 	}
 	spare.Close()
-	// Left to the collector's pace, large spares would double the peak of memory.
-	const large = 8 << 20
-	if t.WorkspaceBytes > large {
-		runtime.GC()
-	}
+	// Left to the collector's pace, spares would double the peak of memory, and the
+	// next set-up would be timed on fresh pages, whose faults can outweigh its work.
+	runtime.GC()
 	return nil
 }
 
