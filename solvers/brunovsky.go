@@ -62,7 +62,7 @@ func newBrunovsky(p *ocp.Problem, w *workers, kalman *lti.Kalman, form *lti.Brun
 	f.toYT, f.fromY, f.eT = f.toY.T(), f.fromYT.T(), f.e.T()
 
 	c := coordinates{
-		frame: f, w: f.fromY.ColRange(0, order), e: f.e,
+		frame: f, w: f.fromY.ColRange(0, order), wT: f.fromYT.RowRange(0, order), e: f.e,
 		g: kernel.FromDense(form.G), gInv: kernel.FromDense(form.GInv), stateScale: kalman.Scale,
 	}
 	if route == lti.DenseB && order > 0 {

@@ -27,12 +27,12 @@ func (c *classical) terminal(p *ocp.Problem) error {
 
 func (c *classical) stage(p *ocp.Problem, k int) error {
 	blas, next, P, gain := &c.blas, c.costToGo(k+1), c.costToGo(k), c.gain(k)
+	c.setWeights(p, k)
 	blas.Gemm(kernel.NoTrans, 1, next, c.b, kernel.None, c.pb)       // 2n²m
-	blas.Gemm(kernel.Trans, 1, c.pb, c.ba, kernel.None, gain.Matrix) // 2n²m + 2nm²
+	blas.Gemm(kernel.Trans, 1, c.pb, c.ba, gain.Matrix, gain.Matrix) // 2n²m + 2nm²
 	blas.Gemm(kernel.NoTrans, 1, next, c.a, kernel.None, c.pa)       // 2n³
-	blas.Gemm(kernel.Trans, 1, c.a, c.pa, kernel.None, P)            // 2n³
-	c.addWeights(p, k)
-	if err := gain.factor(blas, k); err != nil { // nm² + m³/3
+	blas.Gemm(kernel.Trans, 1, c.a, c.pa, P, P)                      // 2n³
+	if err := gain.factor(blas, k); err != nil {                     // nm² + m³/3
 		return err
 	}
 	blas.Gemm(kernel.Trans, -1, gain.z(), gain.z(), P, P) // 2n²m

@@ -26,7 +26,7 @@ func prepareInputNormal(p *ocp.Problem, w *workers, _ Options) (algorithm, error
 	}
 	return newTransformed(p, w, coordinates{
 		frame: &closedLoop{af, form.F, form.F.T()}, dynamics: form.Pair,
-		w: form.M, e: times(&w.blas, form.F, form.M), g: g, gInv: gInv, stateScale: form.StateScale,
+		w: form.M, wT: form.M.T(), e: times(&w.blas, form.F, form.M), g: g, gInv: gInv, stateScale: form.StateScale,
 	}), nil
 }
 

@@ -57,21 +57,18 @@ func (r *riccati) costToGo(k int) kernel.Matrix { return trailing(r.stages[k], r
 // setTerminalWeight is line 1, for the upper triangle.
 func (r *riccati) setTerminalWeight(p *ocp.Problem) {
 	P := r.costToGo(p.N)
-	kernel.CopyUpper(P, kernel.None)
-	stagecost.AddUpper(P, p.StateWeight(p.N))
+	stagecost.SetUpper(P, p.StateWeight(p.N))
 	r.penalty.addStates(&r.blas, p, p.N, P)
 }
 
-// addWeights adds [R S; S' Q] to the upper triangle of stage k.
-func (r *riccati) addWeights(p *ocp.Problem, k int) {
-	h := r.stages[k]
-	stagecost.AddUpper(leading(h, r.nu), p.InputWeight(k))
-	if s := p.CrossWeight(k); s != nil {
-		cross := r.gain(k).z()
-		kernel.Add(cross, cross, kernel.FromDense(s))
-	}
-	stagecost.AddUpper(r.costToGo(k), p.StateWeight(k))
-	r.penalty.addStage(&r.blas, p, k, h)
+// setWeights sets the upper triangle of stage k to [R S; S' Q].
+func (r *riccati) setWeights(p *ocp.Problem, k int) {
+	h := &r.stages[k]
+	nu, nx := r.nu, h.Rows-r.nu
+	stagecost.SetUpper(h.Slice(0, 0, nu, nu), p.InputWeight(k))
+	kernel.Copy(h.Slice(0, nu, nu, nx), kernel.FromDense(p.CrossWeight(k)))
+	stagecost.SetUpper(h.Slice(nu, nu, nx, nx), p.StateWeight(k))
+	r.penalty.addStage(&r.blas, p, k, *h)
 }
 
 func (r *riccati) factor(p *ocp.Problem, newWeights bool) error {

@@ -53,8 +53,8 @@ func (s *squareRoot) stage(p *ocp.Problem, k int) error {
 	blas, h := &s.blas, s.stages[k]
 	blas.Trmm(kernel.NoTrans, s.costToGo(k+1), s.ba, kernel.None, s.uba) // n²(n + m)
 	for {
-		blas.Syrk(1, s.uba, kernel.None, h) // n(n + m)²
-		s.addWeights(p, k)
+		s.setWeights(p, k)
+		blas.Syrk(1, s.uba, h, h) // n(n + m)²
 		s.liftDiagonal(s.costToGo(k))
 		switch pivots := blas.Potrf(h); { // (n + m)³/3
 		case pivots == h.Rows:

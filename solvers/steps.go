@@ -3,10 +3,10 @@ package solvers
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/riccati-bench/riccati/internal/kernel"
 	"github.com/riccati-bench/riccati/ocp"
 )
 
@@ -18,7 +18,7 @@ type solver struct {
 	algorithm algorithm
 	workers   *workers
 	outline   outline
-	plant     [4]*mat.Dense // copies of A, B, C and D
+	plant     [4]kernel.Matrix // copies of A, B, C and D
 
 	weighted, factored bool
 }
@@ -61,9 +61,7 @@ func (s *solver) Prepare(p *ocp.Problem) (err error) {
 	w.resetProfile()
 	s.algorithm, s.workers, s.outline = prepared, w, outlineOf(p)
 	for i, m := range plantOf(p) {
-		if m != nil {
-			s.plant[i] = mat.DenseCopyOf(m)
-		}
+		s.plant[i] = kernel.FromDense(m).Clone()
 	}
 	return nil
 }
@@ -74,7 +72,7 @@ func (s *solver) Factor(p *ocp.Problem) error {
 		return err
 	}
 	for i, m := range plantOf(p) {
-		if !sameEntries(m, s.plant[i]) {
+		if !kernel.Identical(kernel.FromDense(m), s.plant[i]) {
 			return fmt.Errorf("%c has changed since Prepare: call Prepare again", 'A'+i)
 		}
 	}
@@ -137,18 +135,6 @@ func (s *solver) checkOutline(p *ocp.Problem) error {
 
 func sized(m *mat.Dense, rows, cols int) bool {
 	return m != nil && m.RawMatrix().Rows == rows && m.RawMatrix().Cols == cols
-}
-
-func sameEntries(a, b *mat.Dense) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	for i := range a.RawMatrix().Rows {
-		if !slices.Equal(a.RawRowView(i), b.RawRowView(i)) {
-			return false
-		}
-	}
-	return true
 }
 
 func (s *solver) Name() string { return s.name }

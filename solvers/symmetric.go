@@ -27,13 +27,13 @@ func (s *symmetric) terminal(p *ocp.Problem) error {
 
 func (s *symmetric) stage(p *ocp.Problem, k int) error {
 	blas, pi, P, gain := &s.blas, s.costToGo(k+1), s.costToGo(k), s.gain(k)
+	s.setWeights(p, k)
 	blas.Trmm(kernel.NoTrans, pi, s.b, kernel.None, s.pb)            // n²m
 	blas.Trmm(kernel.Trans, pi, s.b, s.pb, s.pb)                     // n²m
-	blas.Gemm(kernel.Trans, 1, s.pb, s.ba, kernel.None, gain.Matrix) // 2n²m + 2nm²
+	blas.Gemm(kernel.Trans, 1, s.pb, s.ba, gain.Matrix, gain.Matrix) // 2n²m + 2nm²
 	blas.Trmm(kernel.NoTrans, pi, s.a, kernel.None, s.piA)           // n³
-	blas.Syr2k(1, s.a, s.piA, kernel.None, P)                        // 2n³
-	s.addWeights(p, k)
-	if err := gain.factor(blas, k); err != nil { // nm² + m³/3
+	blas.Syr2k(1, s.a, s.piA, P, P)                                  // 2n³
+	if err := gain.factor(blas, k); err != nil {                     // nm² + m³/3
 		return err
 	}
 	blas.Syrk(-1, gain.z(), P, P) // n²m

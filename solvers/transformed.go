@@ -24,8 +24,10 @@ type transformed struct {
 	w, wT     kernel.Matrix
 	input     substitution // of u
 
-	gains    []kernel.Matrix
-	hessians [2]kernel.Matrix // P_{k+1} is the leading block of one while P_k is written to the other
+	gains   []kernel.Matrix
+	hessian kernel.Matrix // of a stage; between stages, its leading block is P
+	next    int           // the stage that the recursion has reached
+	failure error
 
 	cost              *stagecost.Evaluator
 	nominal, gradient stagecost.Trajectory
@@ -62,7 +64,7 @@ type frame interface {
 type coordinates struct {
 	frame      frame
 	dynamics   dynamics
-	w, e       kernel.Matrix
+	w, wT, e   kernel.Matrix
 	g, gInv    kernel.Matrix
 	stateScale []float64 // of the balancing
 }
@@ -70,44 +72,63 @@ type coordinates struct {
 func newTransformed(p *ocp.Problem, w *workers, c coordinates) *transformed {
 	nu, order := c.g.Rows, c.w.Cols
 	t := &transformed{
-		workers: w, frame: c.frame, dynamics: c.dynamics, nu: nu, order: order, w: c.w, wT: c.w.T(),
-		input:    newSubstitution(c.e, c.g),
-		penalty:  newPenalty(&w.blas, p, c.w),
-		gains:    kernel.NewMatrices(p.N, nu, nu+order),
-		hessians: [2]kernel.Matrix(kernel.NewMatrices(2, nu+order, nu+order)),
-		cost:     stagecost.New(p),
-		nominal:  stagecost.NewTrajectory(p), gradient: stagecost.NewTrajectory(p),
+		workers: w, frame: c.frame, dynamics: c.dynamics, nu: nu, order: order, w: c.w, wT: c.wT,
+		input:   newSubstitution(c.e, c.g),
+		penalty: newPenalty(&w.blas, p, c.w),
+		gains:   kernel.NewMatrices(p.N, nu, nu+order),
+		hessian: kernel.NewMatrix(nu+order, nu+order),
+		cost:    stagecost.New(p),
+		nominal: stagecost.NewTrajectory(p), gradient: stagecost.NewTrajectory(p),
 		reduced: kernel.NewMatrix(p.N+1, nu+order), optimum: kernel.NewMatrix(p.N+1, nu+order),
 	}
 	if p.Penalty != nil {
 		t.dynamics, t.input = withoutFeedback(&w.blas, c)
 	}
-	t.weights = newWeightTransform(p, w, c, t.input)
+	t.weights = newWeightTransform(p, w, c, t.input, t.catchUp)
 	t.projectLoop, t.liftLoop = t.project, t.lift
 	return t
 }
 
 func (t *transformed) factor(p *ocp.Problem, newWeights bool) error {
+	t.problem, t.next, t.failure = p, p.N, nil
 	if newWeights {
 		t.cost.Load(p)
 		t.weights.transform(p)
 		t.charge(&t.profile.Transform)
 	}
-	defer t.charge(&t.profile.Recursion)
-	blas, h, next := &t.blas, t.hessians[0], t.hessians[1]
-	kernel.CopyUpper(leading(h, t.order), t.weights.terminal)
-	t.penalty.addStates(blas, p, p.N, leading(h, t.order))
-	for k := p.N - 1; k >= 0; k-- {
-		weight, gain := t.weights.stage(k), gain{t.gains[k]}
-		t.dynamics.PullBack(blas, h)
-		t.penalty.addStage(blas, p, k, h)
-		kernel.AddUpper(gain.Matrix, h.RowRange(0, t.nu), weight.rs)
-		if err := gain.factor(blas, k); err != nil { // nm² + m³/3
-			return err
-		}
-		blas.SyrkSum(-1, gain.z(), trailing(h, t.nu), weight.q, leading(next, t.order)) // n²m
-		h, next = next, h
+	for ; t.next >= 0 && t.failure == nil; t.next-- {
+		t.failure = t.stage(&t.blas, t.next)
 	}
+	t.charge(&t.profile.Recursion)
+	return t.failure
+}
+
+// catchUp takes the recursion as far as the weights have been transformed, so
+// that the other threads have work while it runs.
+func (t *transformed) catchUp(caller *worker) {
+	t.chargeCaller(&t.profile.Transform)
+	for ; t.next >= 0 && t.failure == nil && t.weights.done[t.next].Load(); t.next-- {
+		t.failure = t.stage(&caller.blas, t.next)
+	}
+	t.chargeCaller(&t.profile.Recursion)
+}
+
+// stage is lines 3 to 5 of Algorithm 1, or line 1 for k = N.
+func (t *transformed) stage(blas *kernel.BLAS, k int) error {
+	p, h, P := t.problem, t.hessian, leading(t.hessian, t.order)
+	if k == p.N {
+		kernel.CopyUpper(P, t.weights.terminal)
+		t.penalty.addStates(blas, p, k, P)
+		return nil
+	}
+	weight, gain := t.weights.stage(k), gain{t.gains[k]}
+	t.dynamics.PullBack(blas, h)
+	t.penalty.addStage(blas, p, k, h)
+	kernel.AddUpper(gain.Matrix, h.RowRange(0, t.nu), weight.rs)
+	if err := gain.factor(blas, k); err != nil { // nm² + m³/3
+		return err
+	}
+	blas.SyrkSum(-1, gain.z(), trailing(h, t.nu), weight.q, P) // n²m
 	return nil
 }
 

@@ -66,15 +66,24 @@ func (w *workers) start() { w.mark = time.Since(w.epoch) }
 
 // charge adds to a phase all that was done since start or the last charge.
 func (w *workers) charge(phase *Phase) {
+	w.chargeCaller(phase)
+	phase.takeFlops(&w.blas)
+	for i := range w.each {
+		phase.takeFlops(&w.each[i].blas)
+	}
+}
+
+// chargeCaller is charge for the calling thread alone, while the others work on.
+func (w *workers) chargeCaller(phase *Phase) {
 	now := time.Since(w.epoch)
 	phase.Time += now - w.mark
 	w.mark = now
-	phase.Flops += w.blas.Flops
-	w.blas.Flops = 0
-	for i := range w.each {
-		phase.Flops += w.each[i].blas.Flops
-		w.each[i].blas.Flops = 0
-	}
+	phase.takeFlops(&w.each[0].blas)
+}
+
+func (p *Phase) takeFlops(blas *kernel.BLAS) {
+	p.Flops += blas.Flops
+	blas.Flops = 0
 }
 
 func (w *workers) resetProfile() {

@@ -6,6 +6,7 @@ import "math"
 // two triangular congruences of n³ flops each, where plain products take 3n³.
 type Congruence struct {
 	order []int // row i of LU is row order[i] of W
+	place []int // the inverse of order
 	l, u  Matrix
 }
 
@@ -14,7 +15,7 @@ type Congruence struct {
 // units of the states do not choose them.
 func NewCongruence(W Matrix, rowScale []float64) *Congruence {
 	n, c := W.Rows, W.Cols
-	g := &Congruence{order: make([]int, n), l: NewMatrix(n, c), u: NewMatrix(c, c)}
+	g := &Congruence{order: make([]int, n), place: make([]int, n), l: NewMatrix(n, c), u: NewMatrix(c, c)}
 	for i := range g.order {
 		g.order[i] = i
 	}
@@ -54,6 +55,9 @@ func NewCongruence(W Matrix, rowScale []float64) *Congruence {
 			g.l.Set(i, j, columns.At(j, g.order[i]))
 		}
 	}
+	for i, from := range g.order {
+		g.place[from] = i
+	}
 	return g
 }
 
@@ -71,29 +75,60 @@ func (b *BLAS) solveUnitLower(l Matrix, x []float64) {
 }
 
 // Sygst sets the upper triangle of D to W'QW, reading that of Q. Both work
-// matrices are as large as Q.
+// matrices are at least as large as Q.
 func (b *BLAS) Sygst(g *Congruence, Q, D Matrix, work [2]Matrix) {
 	n, c := g.l.Rows, g.l.Cols
-	whole, y := work[0], work[1].Slice(0, 0, n, c)
-	CopyUpper(work[1], Q)
-	Mirror(work[1])
-	for i, from := range g.order {
-		gather(whole.Row(i), work[1].Row(from), g.order)
-	}
+	whole, y := work[0].Slice(0, 0, n, n), work[1].Slice(0, 0, n, c)
+	g.permute(whole, Q, work[1])
 	inner := whole.Slice(0, 0, c, c)
 	b.multiply(&product{alpha: 1, a: whole, b: g.l, bShape: lower, d: y, dShape: lower},
 		2*(volume(n, n, n)-volume(n-c, n-c, n-c))/3)
 	b.multiply(&product{alpha: 1, op: Trans, a: g.l, aShape: upper, b: y, d: inner, dShape: lower},
 		volume(c, c, 3*n-2*c)/3)
-	mirror(inner, lower)
+	mirror(&inner, lower)
 	y = y.Slice(0, 0, c, c)
 	b.multiply(&product{alpha: 1, a: inner, b: g.u, bShape: upper, d: y, dShape: upper}, 2*volume(c, c, c)/3)
 	b.multiply(&product{alpha: 1, op: Trans, a: g.u, aShape: lower, b: y, d: D, dShape: upper}, volume(c, c, c)/3)
 }
 
-func gather(dst, src []float64, order []int) {
-	dst = dst[:len(order)]
-	for j, from := range order {
-		dst[j] = src[from]
+// permute sets all of d to P'QP. Q's rows are completed a band at a time, which
+// keeps them in the level 1 cache.
+func (g *Congruence) permute(d, q, work Matrix) {
+	const band = 8
+	n := q.Rows
+	for top := 0; top < n; top += band {
+		rows := work.Slice(0, 0, min(band, n-top), n)
+		Copy(rows.ColRange(top, n), q.Slice(top, top, rows.Rows, n-top))
+		Transpose(rows.ColRange(0, top), q.Slice(0, top, top, rows.Rows))
+		Mirror(rows.ColRange(top, top+rows.Rows))
+		for i := range rows.Rows {
+			g.gather(d.Row(g.place[top+i]), rows.Row(i))
+		}
 	}
+}
+
+// gather sets dst = src P. It is unchecked and unrolled, since it visits every entry of Q.
+func (g *Congruence) gather(dst, src []float64) {
+	order, row := g.order, Matrix{Data: src[:len(g.order)]}
+	dst = dst[:len(order)]
+	j := 0
+	for ; j+4 <= len(order); j += 4 {
+		to, from := dst[j:j+4:j+4], order[j:j+4:j+4]
+		to[0], to[1], to[2], to[3] = *row.address(0, from[0]), *row.address(0, from[1]), *row.address(0, from[2]), *row.address(0, from[3])
+	}
+	for ; j < len(order); j++ {
+		dst[j] = src[order[j]]
+	}
+}
+
+// TimesBasis sets D = S W by W's factors, which Sygst has left in the cache. Both
+// work matrices are at least as large as S.
+func (b *BLAS) TimesBasis(g *Congruence, S, D Matrix, work [2]Matrix) {
+	n, c := g.l.Rows, g.l.Cols
+	sp, spl := work[0].Slice(0, 0, S.Rows, n), work[1].Slice(0, 0, S.Rows, c)
+	for i := range S.Rows {
+		g.gather(sp.Row(i), S.Row(i))
+	}
+	b.multiply(&product{alpha: 1, a: sp, b: g.l, bShape: lower, d: spl}, volume(S.Rows, c, 2*n-c))
+	b.multiply(&product{alpha: 1, a: spl, b: g.u, bShape: upper, d: D}, volume(S.Rows, c, c))
 }

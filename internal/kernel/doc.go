@@ -4,9 +4,9 @@
 // routines carry BLAS names, but take the addend C and the destination D apart:
 // D = C + alpha op(A) B, where C is D, another matrix, or None.
 //
-// Four inner loops exist once for each instruction set: a tile of a matrix
-// product, a row panel of a Cholesky factorization, and a matrix-vector product
-// either way round. The program in gen writes them as assembly, and portable.go
+// Five inner loops do the work: a tile of a matrix product, a row panel of a
+// Cholesky factorization, a matrix-vector product either way round, and a
+// transposition. The program in gen writes them as assembly, and portable.go
 // defines them in Go. The best set that the CPU has is used, unless the
 // environment variable RICCATI_KERNEL names another.
 //

@@ -165,6 +165,10 @@ func TestSymmetricUpdates(t *testing.T) {
 			blas.SyrkSum(-1, a, c, e, d)
 			want.Add(want, e.Dense())
 			f.equal("SyrkSum", d, want, upper)
+			both := f.matrix(n+3, n+3)
+			want = reference(both.Slice(3, 3, n, n), -1, a.Dense().T(), a.Dense())
+			blas.SyrkSum(-1, a, both.Slice(3, 3, n, n), None, both.Slice(0, 0, n, n))
+			f.equal("SyrkSum with overlap", both.Slice(0, 0, n, n), want, upper)
 			blas.Syr2k(2, a, b, c, d)
 			f.equal("Syr2k", d, want2k, upper)
 		})
@@ -283,8 +287,12 @@ func TestCongruence(t *testing.T) {
 					w.Set(i, c-1, w.At(i, 0))
 				}
 			}
-			blas.Sygst(NewCongruence(w, scale), FromSym(q), d, [2]Matrix{f.matrix(n, n), f.matrix(n, n)})
+			g, work := NewCongruence(w, scale), [2]Matrix{f.matrix(n, n), f.matrix(n, n)}
+			blas.Sygst(g, FromSym(q), d, work)
 			f.equal("Sygst", d, reference(None, 1, w.Dense().T(), q, w.Dense()), upper)
+			s := f.matrix(c, n)
+			blas.TimesBasis(g, s, d, work)
+			f.equal("TimesBasis", d, reference(None, 1, s.Dense(), w.Dense()), full)
 		}
 		for _, n := range awkward {
 			test(n, n, false)

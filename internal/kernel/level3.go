@@ -62,10 +62,14 @@ func (b *BLAS) Gemmt(op Op, alpha float64, A, B, C, D Matrix) {
 // Syrk sets the upper triangle of D to C + alpha A'A.
 func (b *BLAS) Syrk(alpha float64, A, C, D Matrix) { b.Gemmt(Trans, alpha, A, A, C, D) }
 
-// SyrkSum is Syrk with a second addend E, which saves a pass over memory.
+// SyrkSum is Syrk with a second addend E, which saves a pass over memory. It
+// takes the tiles in order on one thread, so C may overlap D from further down
+// the diagonal.
 func (b *BLAS) SyrkSum(alpha float64, A, C, E, D Matrix) {
-	b.multiply(&product{alpha: alpha, op: Trans, a: A, b: A, c: C, e: E, d: D, dShape: upper},
-		volume(D.Rows, D.Cols, A.Rows))
+	p := product{alpha: alpha, op: Trans, a: A, b: A, c: C, e: E, d: D, dShape: upper}
+	p.check()
+	b.Flops += volume(D.Rows, D.Cols, A.Rows)
+	p.columns(0, D.Cols)
 }
 
 // Syr2k sets the upper triangle of D to C + alpha (A'B + B'A).

@@ -117,6 +117,18 @@ func (m Matrix) Finite() bool {
 	return true
 }
 
+// Identical reports whether a and b have the same shape and the same bits.
+func Identical(a, b Matrix) bool {
+	bits := func(row []float64) string {
+		return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(row))), len(row)*entryBytes)
+	}
+	same := a.Rows == b.Rows && a.Cols == b.Cols
+	for i := 0; same && i < a.Rows; i++ {
+		same = bits(a.Row(i)) == bits(b.Row(i))
+	}
+	return same
+}
+
 // span is the length of Data that the entries need.
 func (m *Matrix) span() int { return (m.Rows-1)*m.Stride + m.Cols }
 

@@ -61,6 +61,17 @@ func (v *matvec) axpys() {
 	}
 }
 
+func (b *band) transpose() {
+	if active == portable {
+		transposePortable(b)
+	} else {
+		transposeAVX2(b)
+	}
+}
+
+//go:noescape
+func transposeAVX2(b *band)
+
 //go:noescape
 func tileAVX512(t *tile)
 

@@ -43,6 +43,8 @@ func (v *matvec) axpys() {
 	}
 }
 
+func (b *band) transpose() { transposePortable(b) }
+
 //go:noescape
 func tileNEON(t *tile)
 

@@ -33,6 +33,13 @@ type matvec struct {
 	a, x, y            *float64
 }
 
+// band is four rows, to be transposed in blocks of four columns.
+type band struct {
+	blocks               int
+	from, to             *float64
+	fromStride, toStride int
+}
+
 func entries(p *float64, offset, count int) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Add(unsafe.Pointer(p), offset*entryBytes)), count)
 }
@@ -127,5 +134,14 @@ func axpysPortable(v *matvec) {
 		for j, a := range entries(v.a, i*v.stride, len(y)) {
 			y[j] += factor * a
 		}
+	}
+}
+
+func transposePortable(b *band) {
+	cols := 4 * b.blocks
+	r1, r2, r3 := entries(b.from, b.fromStride, cols), entries(b.from, 2*b.fromStride, cols), entries(b.from, 3*b.fromStride, cols)
+	for j, first := range entries(b.from, 0, cols) {
+		to := entries(b.to, j*b.toStride, 4)
+		to[0], to[1], to[2], to[3] = first, r1[j], r2[j], r3[j]
 	}
 }

@@ -38,10 +38,10 @@ func New(p *ocp.Problem) *Evaluator {
 
 // Load must be called before Gradient, and whenever Q, R or S has changed.
 func (e *Evaluator) Load(p *ocp.Problem) {
-	if len(p.Q) == 1 {
+	if constantDense(p.Q) {
 		Expand(e.q, p.Q[0])
 	}
-	if len(p.R) == 1 {
+	if constantDense(p.R) {
 		Expand(e.r, p.R[0])
 	}
 	if len(p.S) == 1 {
@@ -49,26 +49,27 @@ func (e *Evaluator) Load(p *ocp.Problem) {
 	}
 }
 
-// Expand writes all of a weight, both triangles, into dst.
-func Expand(dst kernel.Matrix, weight mat.Symmetric) {
-	if dense, ok := weight.(*mat.SymDense); ok {
-		kernel.CopyUpper(dst, kernel.FromSym(dense))
-		kernel.Mirror(dst)
-		return
-	}
-	dst.Zero()
-	AddUpper(dst, weight)
+func constantDense(weights []mat.Symmetric) bool {
+	_, dense := weights[0].(*mat.SymDense)
+	return dense && len(weights) == 1
 }
 
-// AddUpper adds a weight to the upper triangle of dst.
-func AddUpper(dst kernel.Matrix, weight mat.Symmetric) {
+// Expand writes all of a weight, both triangles, into dst.
+func Expand(dst kernel.Matrix, weight mat.Symmetric) {
+	SetUpper(dst, weight)
+	kernel.Mirror(dst)
+}
+
+// SetUpper writes a weight to the upper triangle of dst.
+func SetUpper(dst kernel.Matrix, weight mat.Symmetric) {
 	switch weight := weight.(type) {
 	case *mat.SymDense:
-		kernel.AddUpper(dst, dst, kernel.FromSym(weight))
+		kernel.CopyUpper(dst, kernel.FromSym(weight))
 	case *mat.DiagDense:
+		kernel.CopyUpper(dst, kernel.None)
 		diagonal := weight.RawBand()
 		for i := range diagonal.Rows {
-			dst.Row(i)[i] += diagonal.Data[i*diagonal.Stride]
+			dst.Set(i, i, diagonal.Data[i*diagonal.Stride])
 		}
 	}
 }
@@ -153,7 +154,7 @@ func deviate(scratch, values kernel.Matrix, reference *mat.Dense, from, to int) 
 }
 
 func addWeighted(blas *kernel.BLAS, weights []mat.Symmetric, whole, values, g kernel.Matrix, from, to int) {
-	if _, dense := weights[0].(*mat.SymDense); dense && len(weights) == 1 {
+	if constantDense(weights) {
 		addProduct(blas, values, whole, g, from, to)
 		return
 	}

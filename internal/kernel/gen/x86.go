@@ -23,6 +23,9 @@ func (x x86) write() {
 	x.panel()
 	x.dots()
 	x.axpys()
+	if !x.wide() {
+		x.transpose()
+	}
 }
 
 func (x x86) wide() bool { return x.lanes == 8 }

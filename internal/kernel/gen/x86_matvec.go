@@ -58,6 +58,10 @@ func (x x86) dots() {
 	}
 	along := func(rows int, masked bool) {
 		x.load("(DX)", x.vector(operand), masked)
+		x.op("LEAQ", "(SI)(R8*8)", "AX") // eight rows ahead
+		for i := range rows {
+			x.op("PREFETCHT0", row("AX", i))
+		}
 		for i := range rows {
 			x.load(row("SI", i), x.vector(entry), masked)
 			x.op("VFMADD231PD", x.vector(entry), x.vector(operand), x.vector(i))

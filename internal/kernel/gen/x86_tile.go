@@ -75,6 +75,10 @@ func (t tileShape) term() {
 			t.op("VFMADD231PD", t.b(j), t.spare(), t.sum(i, j))
 		}
 	}
+	// The hardware does not foresee a walk down B's rows, and it shows once B is cold.
+	for j := 0; t.wide() && j < t.vectors; j++ {
+		t.op("PREFETCHT0", fmt.Sprintf("%d(DX)(R13*8)", j*t.bytes()))
+	}
 	t.op("ADDQ", "R12", "SI")
 	t.op("ADDQ", "R13", "DX")
 }
