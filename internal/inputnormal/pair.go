@@ -101,8 +101,8 @@ func (p *Pair) PullBack(blas *kernel.BLAS, h kernel.Matrix) {
 		width := g.Rows
 		kernel.Mirror(h.Slice(start, start, width, width))
 		blas.GemmInPlace(h.Slice(0, start, start+width, width), g, p.columns)
-		rows, before := h.Slice(start, start, width, size-start), p.rows.Slice(0, 0, width, size-start)
-		kernel.Copy(before, rows)
-		blas.Gemmt(kernel.Trans, 1, g, before, kernel.None, rows)
+		rows, after := h.Slice(start, start, width, size-start), p.rows.Slice(0, 0, width, size-start)
+		blas.Gemmt(kernel.Trans, 1, g, rows, kernel.None, after)
+		kernel.CopyUpper(rows, after)
 	}
 }
