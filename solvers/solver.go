@@ -59,7 +59,8 @@ type Profile struct {
 	Recover   Phase // solution and multipliers back into the problem's coordinates
 }
 
-// Phase is the cost of one phase.
+// Phase is the cost of one phase. Where threads overlap two phases, Time is the
+// calling thread's, so the three always sum to the wall time.
 type Phase struct {
 	Time time.Duration
 	// Flops sums the nominal counts of the kernel calls that were made.

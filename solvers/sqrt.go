@@ -38,9 +38,9 @@ func (s *squareRoot) terminal(p *ocp.Problem) error {
 	s.lift = 0
 	for P := s.costToGo(p.N); ; {
 		s.setTerminalWeight(p)
-		s.liftDiagonal(P)
+		s.liftDiagonal(p.N)
 		if s.blas.Potrf(P) == P.Rows {
-			s.dropStandIns(P)
+			s.dropStandIns(p.N)
 			return nil
 		}
 		if !s.liftMore() {
@@ -55,10 +55,10 @@ func (s *squareRoot) stage(p *ocp.Problem, k int) error {
 	for {
 		s.setWeights(p, k)
 		blas.Syrk(1, s.uba, h, h) // n(n + m)²
-		s.liftDiagonal(s.costToGo(k))
+		s.liftDiagonal(k)
 		switch pivots := blas.Potrf(h); { // (n + m)³/3
 		case pivots == h.Rows:
-			s.dropStandIns(s.costToGo(k))
+			s.dropStandIns(k)
 			return nil
 		case pivots < s.nu:
 			return factorError(inputHessian, k, h)
@@ -68,17 +68,17 @@ func (s *squareRoot) stage(p *ocp.Problem, k int) error {
 	}
 }
 
-func (s *squareRoot) liftDiagonal(P kernel.Matrix) {
-	for i := 0; s.lift > 0 && i < P.Rows; i++ {
-		P.Set(i, i, P.At(i, i)+s.lift*math.Abs(P.At(i, i))+leastPivot)
+func (s *squareRoot) liftDiagonal(k int) {
+	for h, i := &s.stages[k], s.nu; s.lift > 0 && i < h.Rows; i++ {
+		h.Set(i, i, h.At(i, i)+s.lift*math.Abs(h.At(i, i))+leastPivot)
 	}
 }
 
 // dropStandIns restores the exact zeros, lest they make a singular R + B'PB look definite.
-func (s *squareRoot) dropStandIns(U kernel.Matrix) {
-	for i := 0; s.lift > 0 && i < U.Rows; i++ {
-		if u := U.At(i, i); u*u < 2*leastPivot {
-			U.Set(i, i, 0)
+func (s *squareRoot) dropStandIns(k int) {
+	for h, i := &s.stages[k], s.nu; s.lift > 0 && i < h.Rows; i++ {
+		if u := h.At(i, i); u*u < 2*leastPivot {
+			h.Set(i, i, 0)
 		}
 	}
 }

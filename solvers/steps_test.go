@@ -14,26 +14,40 @@ import (
 	"github.com/riccati-bench/riccati/ocp"
 )
 
+// alwaysInParallel lets small problems take the paths of large ones.
+func alwaysInParallel(t *testing.T) {
+	threshold, cores := parallelFlops, runtime.GOMAXPROCS(3)
+	parallelFlops = 0
+	t.Cleanup(func() {
+		parallelFlops = threshold
+		runtime.GOMAXPROCS(cores)
+	})
+}
+
 func TestThreadsChangeNoBit(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
-	for _, cost := range generators.Costs() {
-		p := generate(t, generators.Spec{Cost: cost, States: 150, Inputs: 15, Horizon: 45, Seed: 1})
-		if testing.Short() {
-			p = generate(t, generators.Spec{Cost: cost, States: 150, Inputs: 15, Horizon: 3, Seed: 1})
+	alwaysInParallel(t)
+	rng := rand.New(rand.NewPCG(6, 6))
+	for seed := range uint64(13) {
+		spec := generators.Spec{Cost: generators.Costs()[seed%3], States: 29, Inputs: 5, Horizon: 27, Seed: seed}
+		if seed == 0 {
+			spec.States, spec.Inputs, spec.Horizon = 170, 17, 2 // enough to share out single products
 		}
+		p := generate(t, spec)
+		addOptions(p, rng)
 		for _, v := range variants {
 			got := factorAndSolve(t, prepare(t, v.name, Options{Threads: 3}, p), p)
-			agree(t, cost+" "+v.name, got, solveWith(t, v.name, p), 0)
+			agree(t, spec.Cost+" "+v.name, got, solveWith(t, v.name, p), 0)
 		}
 	}
 }
 
 func TestStepsAfterPrepareDoNotAllocate(t *testing.T) {
+	alwaysInParallel(t)
 	rng := rand.New(rand.NewPCG(4, 4))
 	for seed := range uint64(12) {
 		spec := generators.Spec{Cost: generators.Costs()[seed%3], States: 11, Inputs: 3, Horizon: 4, Seed: seed}
 		if seed == 0 {
-			spec.States, spec.Inputs = 150, 15 // enough for threads
+			spec.States, spec.Inputs = 170, 17 // enough to share out single products
 		}
 		p := generate(t, spec)
 		addOptions(p, rng)

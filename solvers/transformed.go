@@ -157,7 +157,11 @@ func (t *transformed) solve(p *ocp.Problem, dst *ocp.Solution) {
 // overStages runs vector work in batches that fill the rows of a tile.
 func (t *transformed) overStages(work stageWork) {
 	stages, nx := t.problem.N+1, float64(t.w.Rows)
-	t.inParallel(stages, kernel.Lanes(), 4*float64(stages)*nx*nx, work)
+	flops := 4 * float64(stages) * nx * nx
+	if len(t.problem.Q) > 1 {
+		flops *= 4 // each weight is read from memory for one product
+	}
+	t.inParallel(stages, kernel.Lanes(), flops, work)
 }
 
 // project sets the linear cost of (v, z).

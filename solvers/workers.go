@@ -48,8 +48,9 @@ func newWorkers(threads int) *workers {
 	return w
 }
 
-// parallelFlops is the size of the smallest loop that is worth waking threads for.
-const parallelFlops = 4e6
+// parallelFlops is the size of the smallest loop that is worth waking threads
+// for. Tests lower it.
+var parallelFlops = 20e6
 
 // inParallel runs work on all the stages, chunk at a time, if they take enough
 // flops to gain from it.

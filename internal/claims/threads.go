@@ -70,7 +70,8 @@ func checkThreads(e Evidence) assessment {
 		}
 		a.measured += fmt.Sprintf(" N = %d threads could not be measured; their projected speed-up is %s.", stages, estimate.Ratio(single.Pool(cells.Time), limit).Times())
 		a.remarks = []string{"A projection is not a measurement. It leaves out the limits of memory bandwidth and the cost of waking threads, " +
-			"so expect less. The baselines can use more threads too, and are not projected."}
+			"so expect less. It follows Algorithm 2 in running the phases one after another, where our solver overlaps the recursion " +
+			"with the transformation, and so can beat it on a few threads. The baselines can use more threads too, and are not projected."}
 	}
 	phases := figure("phases", "Where the time goes. Only the recursion has to be serial.", largest,
 		[]chart.Panel{report.PhasePanel(cells.Group{Set: largest}, cells.Variant, cells.Threads)})

@@ -306,7 +306,7 @@ func TestCongruence(t *testing.T) {
 func TestThreadsChangeNoBit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	onEveryPath(t, func(t *testing.T, f *fixture) {
-		const n = 157
+		const n = 181
 		u, b := setBelowDiagonal(f.matrix(n, n), 0), f.matrix(n, n+10)
 		var results [2]*mat.Dense
 		for i, blas := range []*BLAS{{}, {Team: team.New(3)}} {

@@ -22,7 +22,7 @@ type BLAS struct {
 }
 
 // sharedFlops is the size of the smallest product that gains from threads.
-const sharedFlops = 3e6
+const sharedFlops = 5e6
 
 func (b *BLAS) multiply(p *product, flops float64) {
 	p.check()
