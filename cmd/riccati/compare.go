@@ -15,8 +15,6 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-func init() { commands = append(commands, newCompareCommand) }
-
 func newCompareCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "compare A B",

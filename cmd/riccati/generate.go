@@ -14,8 +14,6 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-func init() { commands = append(commands, newGenerateCommand) }
-
 func newGenerateCommand() *cobra.Command {
 	var experiment experimentFlags
 	var out string

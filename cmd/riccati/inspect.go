@@ -15,8 +15,6 @@ import (
 	"github.com/riccati-bench/riccati/solvers/lti"
 )
 
-func init() { commands = append(commands, newInspectCommand) }
-
 func newInspectCommand() *cobra.Command {
 	var (
 		in      inputFlags

@@ -25,9 +25,6 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
-// commands holds a constructor for each subcommand, added by the file that defines it.
-var commands []func() *cobra.Command
-
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once.
@@ -42,9 +39,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	root.AddCommand(
+		newReproduceCommand(), newSweepCommand(), newReportCommand(), newCompareCommand(), newGenerateCommand(),
+		newSubmitCommand(), newStatusCommand(), newSolveCommand(), newSimulateCommand(), newInspectCommand(),
+	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

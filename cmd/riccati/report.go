@@ -11,8 +11,6 @@ import (
 	"github.com/riccati-bench/riccati/internal/study"
 )
 
-func init() { commands = append(commands, newReportCommand) }
-
 func newReportCommand() *cobra.Command {
 	var out string
 	cmd := &cobra.Command{

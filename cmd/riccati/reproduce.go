@@ -14,8 +14,6 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-func init() { commands = append(commands, newReproduceCommand) }
-
 func newReproduceCommand() *cobra.Command {
 	var options study.Options
 	var out string

@@ -18,8 +18,6 @@ import (
 	"github.com/riccati-bench/riccati/ocp/ocpfile"
 )
 
-func init() { commands = append(commands, newSimulateCommand) }
-
 func newSimulateCommand() *cobra.Command {
 	var flags solveFlags
 	var steps int

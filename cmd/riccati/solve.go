@@ -15,8 +15,6 @@ import (
 	"github.com/riccati-bench/riccati/ocp/ocpfile"
 )
 
-func init() { commands = append(commands, newSolveCommand) }
-
 func newSolveCommand() *cobra.Command {
 	var flags solveFlags
 	cmd := &cobra.Command{

@@ -10,8 +10,6 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-func init() { commands = append(commands, newStatusCommand) }
-
 func newStatusCommand() *cobra.Command {
 	var all, asJSON bool
 	cmd := &cobra.Command{

@@ -9,8 +9,6 @@ import (
 	"github.com/riccati-bench/riccati/runner/slurm"
 )
 
-func init() { commands = append(commands, newSubmitCommand) }
-
 type submitFlags struct {
 	experiment        experimentFlags
 	options           slurm.Options

@@ -12,8 +12,6 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-func init() { commands = append(commands, newSweepCommand) }
-
 type sweepFlags struct {
 	experiment         experimentFlags
 	out, shard, memory string
