@@ -42,11 +42,11 @@ lint: ## check the code with gofmt, go vet and staticcheck
 	$(GO) vet -tags '$(TAGS)' ./...
 	$(GO) tool staticcheck -tags '$(TAGS)' ./...
 
-paper: ## rewrite paper.md and figures/ from results/, without measuring
+paper: ## rewrite paper.md, figures/ and docs/performance.md from results/, without measuring
 	$(GO) run ./internal/publish
 
 reference: TAGS = openblas,hpipm
-reference: build ## measure with both peers, and rewrite results/, paper.md and figures/
+reference: build ## measure with both peers, and rewrite results/ and all that make paper does
 	bin/riccati reproduce --fresh --out runs/reference
 	$(GO) run ./internal/publish -from runs/reference
 

@@ -86,9 +86,8 @@ type Measure func(*runner.Cell) estimate.Number
 // Time is the median time of a factor and solve.
 func Time(c *runner.Cell) estimate.Number { return estimate.Median(c.Samples) }
 
-// Setup is the median time of the set-up. It is too costly to sample often, so
-// only its spread between seeds counts as uncertainty.
-func Setup(c *runner.Cell) estimate.Number { return estimate.Exact(c.Setup.Value) }
+// Setup is the median time of the set-up.
+func Setup(c *runner.Cell) estimate.Number { return estimate.Median(c.SetupSamples) }
 
 // TimeWithSetup is the time of a plant's first solve.
 func TimeWithSetup(c *runner.Cell) estimate.Number { return estimate.Sum(Time(c), Setup(c)) }

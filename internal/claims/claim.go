@@ -21,6 +21,8 @@ type Evidence struct {
 	Printed []printed.Check
 	// Controls holds one for each experiment on several threads.
 	Controls map[string]Control
+	// DgemmRates are samples of OpenBLAS's flop/s on one thread, if it is built in.
+	DgemmRates []float64
 }
 
 // Control is the speed-up that the machine gave to independent matrix products.

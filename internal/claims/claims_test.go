@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/riccati-bench/riccati/internal/cells"
+	"github.com/riccati-bench/riccati/internal/cells/celltest"
 	"github.com/riccati-bench/riccati/internal/printed"
 	"github.com/riccati-bench/riccati/runner"
 )
@@ -38,7 +39,7 @@ var refutations = map[string][]fault{
 	"slopes":           {cubicTime, {"a quadratic baseline", classical, func(c *runner.Cell) { slow(c, 1/float64(c.States)) }}},
 	"state-of-the-art": {inaccurate, sluggish, {"a fast peer", symmetric, func(c *runner.Cell) { c.Solver = hpipm; slow(c, 0.01) }}},
 	"threads":          {cubicTime, {"no gain from threads", brunovsky, func(c *runner.Cell) { slow(c, float64(c.Threads)) }}},
-	"set-up":           {{"a long set-up", brunovsky, func(c *runner.Cell) { c.Setup.Value = 20 * c.Median.Value }}},
+	"set-up":           {{"a long set-up", brunovsky, func(c *runner.Cell) { celltest.SetSetup(c, 20*c.Median.Value, 7) }}},
 	"horizon":          {{"time quadratic in N", "", func(c *runner.Cell) { slow(c, float64(c.Horizon)) }}},
 	"inputs":           {{"time quadratic in the inputs", brunovsky, func(c *runner.Cell) { slow(c, float64(c.Inputs)) }}},
 	"uncontrollable":   {inaccurate, {"a costly reduction", brunovsky, func(c *runner.Cell) { slow(c, 1+30*c.Uncontrollable) }}},
@@ -111,6 +112,7 @@ func TestPartialOutcomes(t *testing.T) {
 				slow(c, 100)
 			}
 		}, Conditional, "constant costs; or diagonal-varying costs, 2 threads"},
+		{setupCost, func(c *runner.Cell) { c.SetupSamples = []float64{1e-9, 1e-9, 1e-9, 1e-9, 9, 9, 9} }, NotTestable, ""},
 		{conditioning, func(c *runner.Cell) { c.InputError = math.NaN() }, NotTestable, ""},
 	} {
 		e := idealWorld(t, c.claim.Experiments)
@@ -195,8 +197,37 @@ func TestTargetsCanBeMetAndMissed(t *testing.T) {
 	}
 	e := idealWorld(t, TargetExperiments())
 	before := missed(e)
-	e.change(inputNormal, func(c *runner.Cell) { c.Setup.Value, c.InputError, c.WorkspaceBytes = 10, 1e-8, 1<<40 })
+	e.change(inputNormal, func(c *runner.Cell) {
+		celltest.SetSetup(c, 10, 7)
+		c.InputError, c.WorkspaceBytes = 1e-8, 1<<40
+	})
 	if got := missed(e) - before; got != 6 {
 		t.Errorf("%d more targets are missed, want those of set-up, workspace and four errors", got)
+	}
+}
+
+func TestInaccurateSolverMissesItsTargets(t *testing.T) {
+	e := idealWorld(t, TargetExperiments())
+	before := OwnTargets(e).Rows
+	e.change(inputNormal, inaccurate.apply)
+	after := OwnTargets(e).Rows
+	if len(after) != len(before) {
+		t.Fatalf("%d targets are left of %d", len(after), len(before))
+	}
+	for _, row := range after {
+		if strings.Contains(row[0], "speed-up") && row[3] != "**missed**" {
+			t.Errorf("%q", row)
+		}
+	}
+}
+
+func TestFlopRateIsHeldToDgemm(t *testing.T) {
+	// The ideal sqrt takes 80 ms for Table I's 1.015e9 flops, which is 12.7 GFLOP/s.
+	for rate, want := range map[float64]string{20e9: "met", 30e9: "**missed**"} {
+		e := idealWorld(t, TargetExperiments())
+		e.DgemmRates = slices.Repeat([]float64{rate}, 7)
+		if row := OwnTargets(e).Rows[0]; !strings.Contains(row[0], "dgemm") || row[3] != want {
+			t.Errorf("beside %g flop/s: %q, want %s", rate, row, want)
+		}
 	}
 }

@@ -2,6 +2,7 @@ package claims
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/riccati-bench/riccati/internal/cells"
 	"github.com/riccati-bench/riccati/internal/chart"
@@ -45,9 +46,9 @@ func figure(name, caption string, all cells.Set, panels []chart.Panel) document.
 	return document.Figure{Name: name, Caption: caption, Chart: chart.Figure{Title: title, Panels: panels, ShareY: true}}
 }
 
-var (
-	iterations = cells.Plain(func(c *runner.Cell) float64 { return float64(c.Iterations) })
-)
+var iterations = cells.Plain(func(c *runner.Cell) float64 { return float64(c.Iterations) })
+
+func whole(v float64) string { return strconv.FormatFloat(v, 'f', 0, 64) }
 
 // recursionTime is the serial phase. A run stores only its median, so it takes
 // the relative uncertainty of the whole solve.

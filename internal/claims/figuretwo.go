@@ -98,7 +98,7 @@ func crossover(sizes []float64, gains []estimate.Number) string {
 		case math.IsInf(v, 1):
 			return fmt.Sprintf("over %g", sizes[last])
 		}
-		return fmt.Sprintf("%.0f", v)
+		return whole(v)
 	}, "")
 }
 

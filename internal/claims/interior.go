@@ -34,14 +34,12 @@ var interiorPoint = Claim{
 		var gains []string
 		for _, g := range largest.Split(cells.Plant, cells.Constraints) {
 			count := func(solver string) estimate.Number { return g.Solver(solver).Pool(iterations) }
-			whole := func(solver string) string {
-				return count(solver).Format(func(v float64) string { return fmt.Sprintf("%.0f", v) }, "")
-			}
+			shown := func(solver string) string { return count(solver).Format(whole, "") }
 			extra := estimate.Exact(math.Round(count(brunovsky).Value - count(squareRoot).Value))
 			a.add([]string{g.Tags[0] + "s", g.Tags[len(g.Tags)-1]},
 				min(accurate(g.Solver(brunovsky)), atLeast(speedup(g.Set, squareRoot, brunovsky), 1), within(extra, -2, 2)),
 				g.Solver(squareRoot).Pool(cells.Time).Time(), gain(g.Set, brunovsky), gain(g.Set, inputNormal),
-				whole(squareRoot)+", "+whole(brunovsky)+", "+whole(inputNormal))
+				shown(squareRoot)+", "+shown(brunovsky)+", "+shown(inputNormal))
 			if g.Set[0].Constraints == "input" {
 				gains = append(gains, fmt.Sprintf("on the %s, %s for `brunovsky` and %s for `input-normal`", g.Tags[0], gain(g.Set, brunovsky), gain(g.Set, inputNormal)))
 			}

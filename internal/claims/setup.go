@@ -55,6 +55,6 @@ func breakEven(setting cells.Set, baseline string) string {
 		if math.IsInf(v, 1) {
 			return "never"
 		}
-		return fmt.Sprintf("%.0f", v)
+		return whole(v)
 	}, "")
 }

@@ -27,7 +27,6 @@ func idealWorld(t *testing.T, names []string) Evidence {
 		}
 		e.Cells[name] = cells.Of(celltest.Invent(t, experiment, idealTime))
 		for _, c := range e.Cells[name] {
-			c.Setup.Value = c.Median.Value / 100
 			c.Recursion.Flops = idealFlops(c.Key)
 			if c.Constraints != "none" {
 				c.Iterations = 10

@@ -25,7 +25,8 @@ import (
 func init() {
 	calm := C.riccati_calm_threads() != 0
 	builtIn["openblas"] = library{
-		open: func(threads int, _ float64) Peer { return &openBLAS{threads: threads} },
+		open:  func(threads int, _ float64) Peer { return &openBLAS{threads: threads} },
+		dgemm: dgemm,
 		describe: func() Info {
 			core := C.GoString(C.openblas_get_corename())
 			return Info{

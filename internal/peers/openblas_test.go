@@ -3,7 +3,6 @@
 package peers
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"strings"
 	"syscall"
@@ -78,17 +77,8 @@ func TestDgemmMultiplies(t *testing.T) {
 	}
 }
 
-func BenchmarkDgemm(b *testing.B) {
-	info, _ := Describe("openblas")
-	fmt.Println("library:", info.Library, info.Warning)
-	r := rand.New(rand.NewPCG(9, 0))
-	for _, n := range []int{200, 1000} {
-		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
-			x, y, z := randomDense(r, n, n, 1), randomDense(r, n, n, 1), mat.NewDense(n, n, nil)
-			for b.Loop() {
-				dgemm(x, y, z)
-			}
-			b.ReportMetric(2*float64(n*n*n)*float64(b.N)/float64(b.Elapsed()), "GFLOP/s")
-		})
+func TestDgemmRatesAreSampled(t *testing.T) {
+	if rates := DgemmRates(); len(rates) < 6 || !(rates[0] > 0) {
+		t.Errorf("rates %v, want enough positive ones for an interval", rates)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/riccati-bench/riccati/ocp"
 )
 
@@ -41,6 +43,7 @@ type Info struct {
 type library struct {
 	open     func(threads int, tolerance float64) Peer
 	describe func() Info
+	dgemm    func(a, b, c *mat.Dense) // nil unless the library is the yardstick
 }
 
 // builtIn is filled by the files that carry a peer's build tag.

@@ -1,6 +1,6 @@
-// Command publish redraws paper.md, the figures and the verdicts that the binary
-// embeds from the reference run in results/, without measuring. Run it from the
-// root of the repository.
+// Command publish redraws paper.md, the figures, docs/performance.md and the
+// verdicts that the binary embeds from the reference run in results/, without
+// measuring. Run it from the root of the repository.
 //
 //	go run ./internal/publish            redraw
 //	go run ./internal/publish -check     write nothing; fail if a file is stale
@@ -96,29 +96,20 @@ func adopt(root, from string) error {
 	return files.Write(target)
 }
 
-var errNoReference = errors.New(referenceDir + " holds no run: measure one with make reference")
-
 func generate(root string) (document.Files, error) {
 	if !study.Holds(filepath.Join(root, referenceDir)) {
-		return nil, errNoReference
+		return nil, errors.New(referenceDir + " holds no run: measure one with make reference")
 	}
 	s, err := study.Load(filepath.Join(root, referenceDir, study.DataDir))
 	if err != nil {
 		return nil, err
 	}
-	files, err := s.Paper()
-	if err != nil {
-		return nil, err
-	}
-	files[study.ReferencePath], err = s.Verdicts()
-	return files, err
+	return s.Published()
 }
 
 func checkFresh(root string) error {
 	files, err := generate(root)
-	if _, paperErr := os.Stat(filepath.Join(root, study.PaperName)); errors.Is(err, errNoReference) && paperErr != nil {
-		return nil // no run and no paper agree
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	stale := files.Obsolete(root)

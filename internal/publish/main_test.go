@@ -20,13 +20,15 @@ func TestStaleFilesAreFound(t *testing.T) {
 		}
 	}
 	must(document.Files{study.ReferencePath: nil}.Write(root))
-	must(checkFresh(root))
+	if checkFresh(root) == nil {
+		t.Error("a repository without a reference run passes")
+	}
 	run := filepath.Join(root, referenceDir)
 	must(study.Measure(t.Context(), run, study.Options{Claim: "horizon", Quick: true, Progress: io.Discard}))
 	if err := publish(root, run); err == nil || !strings.Contains(err.Error(), "smoke run") {
 		t.Errorf("adopting a smoke run gives the error %v", err)
 	}
-	for _, name := range []string{study.PaperName, study.ReferencePath, "figures/horizon.png"} {
+	for _, name := range []string{study.PaperName, study.PerformancePath, study.ReferencePath, "figures/horizon.png"} {
 		must(publish(root, ""))
 		must(checkFresh(root))
 		must(os.WriteFile(filepath.Join(root, name), []byte("edited"), 0o666))

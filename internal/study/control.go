@@ -8,6 +8,7 @@ import (
 
 	"github.com/riccati-bench/riccati/internal/claims"
 	"github.com/riccati-bench/riccati/internal/kernel"
+	"github.com/riccati-bench/riccati/internal/peers"
 )
 
 // runControl finds how much the machine gains from threads that share nothing.
@@ -59,5 +60,15 @@ func recordControl(dir, experiment string, threads int) error {
 		m.Controls = map[string]claims.Control{}
 	}
 	m.Controls[experiment] = control
+	return m.write(dir)
+}
+
+// recordDgemm stores the yardstick of our kernels' flop rate.
+func recordDgemm(dir string) error {
+	m, err := readManifest(dataOf(dir))
+	if err != nil {
+		return err
+	}
+	m.DgemmRates = peers.DgemmRates()
 	return m.write(dir)
 }

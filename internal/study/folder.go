@@ -32,8 +32,10 @@ type manifest struct {
 	Format int `json:"format"`
 	conditions
 	// Controls has the worst control before and after each experiment on several threads.
-	Controls   map[string]claims.Control `json:"controls,omitempty"`
-	Statements []printed.Check           `json:"statements"`
+	Controls map[string]claims.Control `json:"controls,omitempty"`
+	// DgemmRates were taken just before the experiment "targets".
+	DgemmRates []float64       `json:"dgemm_flops_per_s,omitempty"`
+	Statements []printed.Check `json:"statements"`
 }
 
 // conditions must be the same for all measurements of one reproduction.

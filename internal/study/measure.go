@@ -77,6 +77,11 @@ func runBetweenControls(ctx context.Context, dir, name string, plan *runner.Plan
 	if err := recordControl(dir, name, threads); err != nil {
 		return err
 	}
+	if name == "targets" {
+		if err := recordDgemm(dir); err != nil {
+			return err
+		}
+	}
 	if err := plan.Run(ctx, filepath.Join(dataOf(dir), name), runner.RunOptions{Progress: progress}); err != nil {
 		return err
 	}

@@ -13,8 +13,9 @@ import (
 
 const leadFigure = "figure2"
 
-// document writes the study. The reference may be nil.
-func (s *Study) document(reference *verdicts) *document.Document {
+// document writes the study, with speed as its section on the project's own
+// targets. The reference may be nil.
+func (s *Study) document(reference *verdicts, speed func(*document.Document)) *document.Document {
 	d := &document.Document{Title: "A replication of the Brunovsky Riccati recursion"}
 	if s.Quick {
 		d.Title = "Smoke run: " + strings.Replace(d.Title, "A", "a", 1)
@@ -35,7 +36,9 @@ func (s *Study) document(reference *verdicts) *document.Document {
 	d.Heading(2, "Corrections")
 	d.Paragraph(correctionsPreamble)
 	d.List(claims.Corrections(s.evidence))
-	s.addOurWork(d)
+	d.Heading(2, "What we added")
+	d.List(additions)
+	speed(d)
 	d.Heading(2, "Threats to validity")
 	d.List(s.threats())
 	s.addExperiments(d)
@@ -126,22 +129,6 @@ func (s *Study) addEvidence(d *document.Document) {
 				d.Figure(figure)
 			}
 		}
-	}
-}
-
-func (s *Study) addOurWork(d *document.Document) {
-	d.Heading(2, "What we added")
-	d.List(additions)
-	if table := claims.PeerTargets(s.evidence); len(table.Rows) > 0 {
-		d.Heading(3, "Speed against the peers")
-		d.Paragraph("A win over a slow baseline proves nothing, so we set ourselves targets against HPIPM. A speed-up is the other solver's time divided by ours, " +
-			"in one run, with set-up apart and " + s.evidence.Cells["targets"].Describe(cells.Inputs, cells.Horizon) + ". A dash marks a peer that did not run.")
-		d.Table(table)
-	}
-	if table := claims.OwnTargets(s.evidence); len(table.Rows) > 0 {
-		d.Heading(3, "Other targets")
-		d.Paragraph("Unless a row says otherwise, it is for one thread, a `gaussian` plant with nₓ = 200, and dense stage-varying weights.")
-		d.Table(table)
 	}
 }
 

@@ -18,15 +18,15 @@ const papersCores = 10
 
 // smokeSettings shrink each experiment for a quick run, on top of smokeDefaults.
 var smokeSettings = map[string]string{
-	"figure2":        "nx=10:100:10",
-	"crossover":      "nx=10,30,50,70,100 seed=1",
+	"figure2":        "nx=10:100:10 setup_samples=6",
+	"crossover":      "nx=10,30,50,70,100 seed=1 setup_samples=6",
 	"flops":          "nx=16,32,48,64,80 nu=4,8,12,16 samples=1",
 	"horizon":        "nx=30 horizon=20,50,100,200",
 	"inputs":         "nx=10,20,40 nu=2,10,20",
 	"threads":        "nx=50,100",
 	"uncontrollable": "nx=60 seed=1",
 	"dense-b":        "nx=60 nu=5,20 seed=1",
-	"targets":        "nx=20,50",
+	"targets":        "nx=20,50 setup_samples=6",
 	"conditioning":   "nx=20,40,60 seed=1 samples=1",
 	"interior-point": "nx=20,40",
 	"few-inputs":     "nx=20 samples=1",

@@ -50,6 +50,8 @@ func (s *Study) threats() []string {
 		"**The paper's generator is not stated.** It says only that controllable pairs and cost coefficients are random. We scale A to spectral radius 1, " +
 			"so that the problem itself is well conditioned, and add cross and linear terms to the cost. Other choices can change the accuracy a great deal.",
 		"**Tuning.** We wrote both sides of the comparison, and may have tuned one better. The shared kernels and the peers limit that risk.",
+		"**The rules are ours.** The criteria's numeric thresholds were fixed before measuring. The rule that turns cases into a verdict, " +
+			"and the control on the cores, were settled with pilot data in view. Every case is listed with its numbers, so a reader can apply another rule.",
 		"**One machine.** The intervals cover the noise within a run and the choice of seed. They do not cover other processors, or other days.",
 	}
 	if cores := s.allCells().Max(func(c *runner.Cell) float64 { return float64(c.Provenance.Cores) }); cores > 0 {

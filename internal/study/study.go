@@ -36,7 +36,7 @@ func Load(data string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{Quick: m.Quick, evidence: claims.Evidence{Cells: map[string]cells.Set{}, Printed: m.Statements, Controls: m.Controls}}
+	s := &Study{Quick: m.Quick, evidence: claims.Evidence{Cells: map[string]cells.Set{}, Printed: m.Statements, Controls: m.Controls, DgemmRates: m.DgemmRates}}
 	for _, name := range allExperiments() {
 		dir := filepath.Join(data, name)
 		results, err := runner.Load(dir)
@@ -108,8 +108,16 @@ func (s *Study) Cautions() []string {
 	return cautions
 }
 
-// Paper returns paper.md and its figures as the repository shows them.
-func (s *Study) Paper() (document.Files, error) { return paperFiles(s.document(nil)) }
+// Published returns all that the repository shows of its reference run, by path.
+func (s *Study) Published() (document.Files, error) {
+	files, err := paperFiles(s.document(nil, linkPerformance))
+	if err != nil {
+		return nil, err
+	}
+	files[PerformancePath] = s.performance().Markdown()
+	files[ReferencePath], err = s.verdictsJSON()
+	return files, err
+}
 
 func paperFiles(d *document.Document) (document.Files, error) {
 	files, err := d.Figures()
@@ -126,7 +134,7 @@ func (s *Study) Write(dir string) (report.Files, error) {
 	if err != nil {
 		return report.Files{}, err
 	}
-	d := s.document(reference)
+	d := s.document(reference, func(d *document.Document) { s.addSpeed(d, 3) })
 	files, err := paperFiles(d)
 	if err != nil {
 		return report.Files{}, err
@@ -138,7 +146,7 @@ func (s *Study) Write(dir string) (report.Files, error) {
 	if files[report.PageName], err = d.HTML(); err != nil {
 		return report.Files{}, err
 	}
-	if files[verdictsName], err = s.Verdicts(); err != nil {
+	if files[verdictsName], err = s.verdictsJSON(); err != nil {
 		return report.Files{}, err
 	}
 	for _, run := range s.runs {

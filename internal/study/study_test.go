@@ -136,7 +136,7 @@ func TestVerdictsStandBesideTheReference(t *testing.T) {
 		t.Fatal(err)
 	}
 	reference := &verdicts{Claims: []verdict{{Name: "theorem-1", Verdict: claims.NotReproduced}}}
-	if text := string(load(t, dir).document(reference).Markdown()); !strings.Contains(text, "| **reproduced** | **not reproduced** |") {
+	if text := string(load(t, dir).document(reference, linkPerformance).Markdown()); !strings.Contains(text, "| **reproduced** | **not reproduced** |") {
 		t.Errorf("the verdicts are not side by side:\n%s", text)
 	}
 	if _, err := referenceVerdicts(); err != nil {

@@ -29,8 +29,7 @@ type verdict struct {
 	Measured  string         `json:"measured"`
 }
 
-// Verdicts returns the content of verdicts.json.
-func (s *Study) Verdicts() ([]byte, error) {
+func (s *Study) verdictsJSON() ([]byte, error) {
 	v := verdicts{Format: format, Quick: s.Quick, Machines: append([]string{}, report.Machines(s.allCells())...)}
 	for _, f := range s.Findings {
 		v.Claims = append(v.Claims, verdictOf(f))

@@ -22,6 +22,7 @@ func Invent(t testing.TB, e runner.Experiment, seconds func(runner.Key) float64)
 	for _, key := range plan.Cells() {
 		c := runner.Cell{Key: key, Status: runner.OK, Ran: key.Solver, Residual: 1e-14, InputError: 1e-14, Condition: math.NaN(), Provenance: machine}
 		SetTime(&c, seconds(key))
+		SetSetup(&c, seconds(key)/100, plan.Experiment().SetupSamples)
 		all = append(all, c)
 	}
 	return all
@@ -29,11 +30,20 @@ func Invent(t testing.TB, e runner.Experiment, seconds func(runner.Key) float64)
 
 // SetTime gives c new samples, all of them spent in the recursion.
 func SetTime(c *runner.Cell, seconds float64) {
-	c.Samples = nil
-	for i := -3; i <= 3; i++ {
-		c.Samples = append(c.Samples, seconds*(1+float64(i)/300))
-	}
-	c.Median = runner.Estimate{Value: seconds, Low: c.Samples[0], High: c.Samples[6]}
+	c.Samples, c.Median = samplesAround(seconds, 7)
 	c.Mean = c.Median
 	c.Transform.Seconds, c.Recursion.Seconds = 0, seconds
+}
+
+// SetSetup gives c that many new samples of its set-up.
+func SetSetup(c *runner.Cell, seconds float64, count int) {
+	c.SetupSamples, c.Setup = samplesAround(seconds, count)
+}
+
+func samplesAround(seconds float64, count int) ([]float64, runner.Estimate) {
+	samples := make([]float64, count)
+	for i := range samples {
+		samples[i] = seconds * (1 + float64(2*i-(count-1))/float64(100*max(count-1, 1)))
+	}
+	return samples, runner.Estimate{Value: seconds, Low: samples[0], High: samples[count-1]}
 }
