@@ -28,6 +28,15 @@ func (r *reader) bind() error {
 	} else if err := r.bindWorkspace(); err != nil {
 		return err
 	}
+	// MATLAB writes an infinite d of one row as null.
+	if d := r.bound["d"]; d != nil && isEmpty(d) {
+		for _, key := range [...]string{"C", "D"} {
+			if v := r.bound[key]; v != nil && !isEmpty(v) && !r.plantOnly {
+				r.note("d is null or empty, so %s constrains nothing", key)
+			}
+			delete(r.bound, key)
+		}
+	}
 	// MATLAB's [] and JSON's null stand for a part that is not there.
 	maps.DeleteFunc(r.bound, func(_ string, v *array.Variable) bool { return isEmpty(v) })
 	for _, key := range keys {

@@ -118,6 +118,7 @@ func TestLooseJSONWithOneReading(t *testing.T) {
 	for _, c := range []struct{ loose, strict members }{
 		{members{"R": "1", "B": "[5,6]", "N": "3.0", "x0": "[[1],[0]]"}, nil},
 		{members{"R": "[1]", "B": "[[5,6]]", "N": "[[3e0]]", "x0": "[[1,0]]"}, nil},
+		{members{"C": "[1,0]", "D": "2", "d": "null"}, nil},
 		{members{"S": "[]", "QN": "null", "C": "[]", "d": "[]", "about": `{"a":[1,"b",true]}`}, nil},
 		{members{"R": "[1,1,1]"}, nil},
 		{members{"E": "[[1,0],[0,1]]"}, nil},
