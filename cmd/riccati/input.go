@@ -53,12 +53,8 @@ func (f *inputFlags) plant(cmd *cobra.Command, path string) (*ocp.Problem, error
 }
 
 func (f *inputFlags) read(cmd *cobra.Command, path string, read func(string, ocpfile.Options) (*ocpfile.File, error)) (*ocp.Problem, error) {
-	// To ocpfile, zero means that the option was not given.
-	if cmd.Flags().Changed("horizon") && f.options.Horizon == 0 {
-		return nil, errors.New("--horizon is 0, want at least 1")
-	}
-	if cmd.Flags().Changed("sample-time") && f.options.SampleTime == 0 {
-		return nil, errors.New("--sample-time is 0, want a positive time")
+	if err := refuseZero(cmd, "horizon", "sample-time"); err != nil {
+		return nil, err
 	}
 	file, err := read(path, f.options)
 	if err != nil {
@@ -71,6 +67,18 @@ func (f *inputFlags) read(cmd *cobra.Command, path string, read func(string, ocp
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return file.Problem, nil
+}
+
+// refuseZero refuses a 0 in the named flags, which the library would take for
+// "not given" and replace in silence.
+func refuseZero(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		flag := cmd.Flags().Lookup(name)
+		if v, err := strconv.ParseFloat(flag.Value.String(), 64); flag.Changed && err == nil && v == 0 {
+			return fmt.Errorf("--%s is 0, want a positive number", name)
+		}
+	}
+	return nil
 }
 
 // numberList is a flag that takes 1,0,2, and also a vector pasted from MATLAB or Python.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -33,7 +34,8 @@ The exit status is 0 whatever the verdict.`,
 		Example: "  riccati inspect problem.json\n  riccati inspect plant.mat --sample-time 0.1 --json",
 		Args:    oneProblemFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if _, err := solvers.New("auto", options); err != nil {
+			_, err := solvers.New("auto", options)
+			if err := cmp.Or(err, refuseZero(cmd, "threads", "factorizations", "rank-tolerance")); err != nil {
 				return err
 			}
 			p, err := in.problem(cmd, args[0])

@@ -104,3 +104,20 @@ func TestTheExamplesSolveAndSimulate(t *testing.T) {
 		}
 	}
 }
+
+func TestNoFlagIsIgnoredInSilence(t *testing.T) {
+	path := integratorProblem(t, "")
+	for command, flags := range map[string][]string{
+		"solve":   {"threads", "tolerance", "max-iterations", "rank-tolerance", "horizon", "sample-time"},
+		"inspect": {"threads", "factorizations", "rank-tolerance", "horizon"},
+	} {
+		for _, flag := range flags {
+			if _, stderr, code := execute(t, command, path, "--"+flag, "0"); code != 2 || !strings.Contains(stderr, "--"+flag+" is 0") {
+				t.Errorf("%s --%s 0: exit %d, stderr %s", command, flag, code, stderr)
+			}
+		}
+	}
+	if _, stderr, code := execute(t, "solve", path, "--solver", "sqrt", "--route", "canonical"); code != 0 || !strings.Contains(stderr, "no effect on sqrt") {
+		t.Errorf("exit %d, stderr %s", code, stderr)
+	}
+}

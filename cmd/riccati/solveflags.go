@@ -37,26 +37,22 @@ func (f *solveFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&o.Tolerance, "tolerance", ipm.DefaultTolerance, "largest KKT residual, and estimated relative error in u, that pass")
 	flags.IntVar(&o.MaxIterations, "max-iterations", ipm.DefaultMaxIterations, "most iterations of the interior point method")
 	flags.StringVar((*string)(&o.Route), "route", "", fmt.Sprintf("`NAME` of brunovsky's way to its transformation: %v", lti.Routes()))
-	flags.Float64Var(&o.RankTolerance, "rank-tolerance", 0, "tolerance of brunovsky's rank decisions, in place of the default")
+	flags.Float64Var(&o.RankTolerance, "rank-tolerance", lti.DefaultTolerance, "relative `SIZE` up to which brunovsky takes a coupling for zero")
 	flags.StringVar(&f.plot, "plot", "", "plot states and inputs against their bounds in `FILE`, as .svg, .png or .pdf")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
 }
 
 // load refuses bad flags before any work is done, and reads the problem.
 func (f *solveFlags) load(cmd *cobra.Command, path string, solves int) (*riccati.Controller, *ocp.Problem, error) {
-	// To the library, zero means the default.
-	switch o := f.options; {
-	case o.Threads == 0:
-		return nil, nil, errors.New("--threads is 0, want at least 1")
-	case o.Tolerance == 0:
-		return nil, nil, errors.New("--tolerance is 0, want a number between 0 and 1")
-	case o.MaxIterations == 0:
-		return nil, nil, errors.New("--max-iterations is 0, want at least 1")
-	}
 	f.options.ExpectedSolves = solves
 	controller, err := riccati.NewController(f.options)
-	if err := cmp.Or(err, f.out.check(path), f.checkPlot()); err != nil {
+	if err := cmp.Or(err, refuseZero(cmd, "threads", "tolerance", "max-iterations", "rank-tolerance"), f.out.check(path), f.checkPlot()); err != nil {
 		return nil, nil, err
+	}
+	for _, name := range [...]string{"route", "rank-tolerance"} {
+		if solver := f.options.Solver; cmd.Flags().Changed(name) && solver != "auto" && solver != "brunovsky" {
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: --%s tunes brunovsky, and has no effect on %s\n", name, solver)
+		}
 	}
 	p, err := f.in.problem(cmd, path)
 	return controller, p, err
@@ -68,6 +64,9 @@ func (f *solveFlags) checkPlot() error {
 	}
 	if info, err := os.Stat(filepath.Dir(f.plot)); err != nil || !info.IsDir() {
 		return fmt.Errorf("%s: there is no folder %s", f.plot, filepath.Dir(f.plot))
+	}
+	if info, err := os.Stat(f.plot); err == nil && info.IsDir() {
+		return fmt.Errorf("%s: this is a folder, want the name of a figure", f.plot)
 	}
 	return figures.CheckName(f.plot)
 }
