@@ -39,8 +39,8 @@ type Result struct {
 	*ocp.Solution
 	// Cost and Residual are ocp.Cost and ocp.Residual of the solution.
 	Cost, Residual float64
-	// ErrorEstimate is the size of the last correction to u, relative to the
-	// largest input. It shows the errors that a small Residual can hide.
+	// ErrorEstimate is the size of the last correction to u, each input relative
+	// to its own size. It shows the errors that a small Residual can hide.
 	ErrorEstimate float64
 	// Solver is the variant that found the solution, and Reason why it ran.
 	Solver, Reason string

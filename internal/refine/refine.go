@@ -23,9 +23,8 @@ type Report struct {
 	Steps int
 	// Residual is ocp.Residual of the solution.
 	Residual float64
-	// Error estimates max|u - u*| / max|u*| by the size of the last correction,
-	// enlarged if the corrections shrink slowly.
-	// On a nearly singular problem it stays large though Residual is small.
+	// Error estimates the relative error in u by the last correction, as a Gauge
+	// does. On a nearly singular problem it stays large though Residual is small.
 	Error float64
 }
 
@@ -34,12 +33,12 @@ type Refiner struct {
 	defects *Defects
 	step    *ocp.Solution
 	checker *ocp.Checker
-	creep   Creep
+	gauge   *Gauge
 }
 
 // New returns a Refiner for problems with the dimensions, C and D of p, which must be valid.
 func New(p *ocp.Problem) *Refiner {
-	return &Refiner{NewDefects(p), ocp.NewSolution(p), ocp.NewChecker(p), NewCreep(p)}
+	return &Refiner{NewDefects(p), ocp.NewSolution(p), ocp.NewChecker(p), NewGauge(p)}
 }
 
 // Solve solves p with s, which has factored it, and refines dst while that
@@ -54,8 +53,7 @@ func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Re
 		return report, err
 	}
 	r.defects.Load(p)
-	r.creep.Reset()
-	negligible := NegligibleInput(p)
+	r.gauge.Load(p)
 	previous := [2]float64{math.Inf(1), math.Inf(1)}
 	for {
 		r.defects.Measure(p, dst)
@@ -63,9 +61,10 @@ func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Re
 			return report, err
 		}
 		report.Steps++
-		size := Peak(r.step.U)
-		report.Error = r.creep.Factor(r.step.U) * Relative(size, Peak(dst.U)+negligible)
+		r.gauge.Measure(p, dst, nil)
+		report.Error = r.gauge.Creep(r.step.U) * r.gauge.Size(r.step.U)
 		// Errors in x and λ feed that in u a step late, so progress is judged over two.
+		size := Peak(r.step.U)
 		stalled := !(size < previous[0]/4) || report.Steps == maxSteps
 		if size < previous[0] {
 			Advance(dst, 1, r.step)
@@ -74,8 +73,17 @@ func (r *Refiner) Solve(s solvers.Solver, p *ocp.Problem, dst *ocp.Solution) (Re
 		if stalled || report.Error <= settled {
 			report.Residual = r.checker.Residual(p, dst)
 			if stalled || report.Residual <= settled {
-				return report, nil
+				break
 			}
 		}
 	}
+	if max(report.Residual, report.Error) > settled && r.defects.Coast(p, r.step) {
+		if residual := r.checker.Residual(p, r.step); residual <= settled {
+			dst.X.Copy(r.step.X)
+			dst.U.Copy(r.step.U)
+			dst.Lambda.Copy(r.step.Lambda)
+			report.Residual, report.Error = residual, 0
+		}
+	}
+	return report, nil
 }

@@ -3,7 +3,6 @@ package refine
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/ocp"
@@ -32,64 +31,55 @@ func Relative(size, scale float64) float64 {
 	return math.Inf(1)
 }
 
-// NegligibleInput returns a millionth of the least input that would cost as much
-// as the initial state or the reference does. An input that is rightly zero, as
-// at a set point, has no relative error, so errors are measured against this too.
-func NegligibleInput(p *ocp.Problem) float64 {
-	nx, nu := p.Dims()
-	root, curvature := 0.0, 0.0
-	q := p.StateWeight(1)
-	for i := range nx {
-		size := math.Abs(p.X0.AtVec(i))
-		if p.XRef != nil {
-			size += math.Abs(p.XRef.At(0, i))
+// ColumnPeaks sets dst to the largest magnitude in each column of m.
+func ColumnPeaks(dst []float64, m *mat.Dense) {
+	clear(dst)
+	for k := range m.RawMatrix().Rows {
+		for j, v := range m.RawRowView(k) {
+			dst[j] = max(dst[j], math.Abs(v))
 		}
-		root = max(root, size*math.Sqrt(math.Abs(q.At(i, i))))
 	}
+}
+
+// NegligibleInput returns a millionth of the least input that would cost as much
+// as the given states do. An input that is rightly zero, as at a set point, has
+// no relative error, so errors are measured against this too.
+func NegligibleInput(p *ocp.Problem) float64 {
+	_, nu := p.Dims()
+	curvature := 0.0
 	for j := range nu {
-		curvature = max(curvature, InputCurvature(p, 0, j))
+		curvature = max(curvature, InputCurvature(p, j))
 	}
 	if curvature == 0 {
 		return 0
 	}
-	return 1e-6 * root / math.Sqrt(curvature)
+	return givenShare * rootOfGivenCost(p) / math.Sqrt(curvature)
 }
 
-// InputCurvature estimates the cost's second derivative in input j at stage k
-// from the diagonals of the weights, looking one stage ahead.
-func InputCurvature(p *ocp.Problem, k, j int) float64 {
-	curvature := math.Abs(p.InputWeight(k).At(j, j))
-	q := p.StateWeight(k + 1)
+// rootOfGivenCost returns the square root of the most that one state costs at the
+// size of x0 and of the first xref and b.
+func rootOfGivenCost(p *ocp.Problem) float64 {
+	root, q := 0.0, p.StateWeight(1)
+	for i := range p.X0.Len() {
+		size := math.Abs(p.X0.AtVec(i))
+		for _, series := range [...]*mat.Dense{p.XRef, p.Offset} {
+			if series != nil {
+				size += math.Abs(series.At(0, i))
+			}
+		}
+		root = max(root, size*math.Sqrt(math.Abs(q.At(i, i))))
+	}
+	return root
+}
+
+// InputCurvature estimates the cost's second derivative in input j from the
+// diagonals of the first stage's weights, looking one stage ahead.
+func InputCurvature(p *ocp.Problem, j int) float64 {
+	curvature := math.Abs(p.InputWeight(0).At(j, j))
+	q := p.StateWeight(1)
 	for i := range q.SymmetricDim() {
 		b := p.B.At(i, j)
 		curvature += b * math.Abs(q.At(i, i)) * b
 	}
 	return curvature
-}
-
-// Creep tells how far an iteration still has to go from how its steps repeat.
-// Steps that shrink by a factor ρ leave 1/(1 - ρ) times the last one, whereas
-// steps that are rounding errors have nothing in common.
-type Creep struct{ last *mat.Dense }
-
-// NewCreep returns a Creep for steps in the inputs of p.
-func NewCreep(p *ocp.Problem) Creep {
-	_, nu := p.Dims()
-	return Creep{mat.NewDense(p.N, nu, nil)}
-}
-
-// Reset forgets the last step.
-func (c Creep) Reset() { c.last.Zero() }
-
-// Factor records a step, and returns by how much its size may understate the error.
-func (c Creep) Factor(step *mat.Dense) float64 {
-	// A step too small to change the solution repeats exactly.
-	const most = 1e3
-	change := 0.0
-	for k := range step.RawMatrix().Rows {
-		change = max(change, floats.Distance(step.RawRowView(k), c.last.RawRowView(k), math.Inf(1)))
-	}
-	factor := min(max(1, Relative(Peak(c.last), change)), most)
-	c.last.Copy(step)
-	return factor
 }

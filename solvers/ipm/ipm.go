@@ -27,7 +27,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/riccati-bench/riccati/internal/refine"
 	"github.com/riccati-bench/riccati/ocp"
 	"github.com/riccati-bench/riccati/solvers"
 )
@@ -76,7 +75,7 @@ type Result struct {
 	// Iterations counts the factorizations, of all three phases. A warm start may need none.
 	Iterations int
 	// Residual is ocp.Residual of the solution, and ErrorEstimate is the size of
-	// the last correction to u, relative to the largest input.
+	// the last correction to u, each input relative to its own size.
 	Residual, ErrorEstimate float64
 }
 
@@ -142,7 +141,10 @@ func (m *Method) Resolve(ctx context.Context, p *ocp.Problem, dst *ocp.Solution)
 	if err := m.accepts(p, dst); err != nil {
 		return m.result, err
 	}
-	err := m.run(ctx, p, dst)
+	var err error
+	if !m.solveLifted(ctx, p, dst) {
+		err = m.run(ctx, p, dst)
+	}
 	m.result.Status = statusOf(err)
 	if m.result.Status == IterationLimit || errors.Is(err, errStalled) {
 		m.export(p, m.iterate, m.pathMultipliers(), dst)
@@ -158,7 +160,8 @@ func (m *Method) run(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) err
 		return err
 	}
 	m.collect(p)
-	m.negligible = refine.NegligibleInput(p)
+	m.gauge.Load(p)
+	clear(m.negligible)
 	if m.started && m.checkForegone(p) == nil {
 		if done, err := m.warmStart(ctx, p, dst); done || err != nil {
 			return err
@@ -167,7 +170,26 @@ func (m *Method) run(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) err
 	if done, err := m.coldStart(ctx, p, dst); done || err != nil {
 		return err
 	}
-	return m.followPath(ctx, p, dst)
+	err := m.followPath(ctx, p, dst)
+	if (err == errStalled || err == errIterationLimit) && m.coast(p, dst) {
+		return nil
+	}
+	return err
+}
+
+// coast reports whether no input at all is the optimum, which it writes to dst.
+func (m *Method) coast(p *ocp.Problem, dst *ocp.Solution) bool {
+	if !m.defects.Coast(p, &m.trial.Solution) {
+		return false
+	}
+	m.evaluateRows(p, m.trial)
+	clear(m.multipliers.all)
+	estimate := m.result.ErrorEstimate
+	if m.result.ErrorEstimate = 0; m.accept(p, m.trial, m.multipliers, dst) {
+		return true
+	}
+	m.result.ErrorEstimate = estimate
+	return false
 }
 
 func statusOf(err error) Status {

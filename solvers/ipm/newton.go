@@ -97,12 +97,13 @@ func (m *Method) advance(p *ocp.Problem, at *point, length float64) {
 	refine.Advance(&at.Solution, length, &m.step.Solution)
 	m.evaluateRows(p, at)
 	m.setFineSizes(p, at)
-	m.result.ErrorEstimate = refine.Relative(refine.Peak(m.step.u), refine.Peak(at.u)+m.negligible)
-	// An input in small units must not pass on the strength of another.
+	m.gauge.Measure(p, &at.Solution, m.negligible)
+	m.result.ErrorEstimate = m.gauge.Size(m.step.u)
+	// A late stage must not pass on the strength of a far larger one.
 	for k := range m.horizon {
 		for j, change := range m.step.u.RawRowView(k) {
 			m.result.ErrorEstimate = max(m.result.ErrorEstimate, refine.Relative(math.Abs(change), m.fineSizes[j]+math.Abs(at.u.At(k, j))))
 		}
 	}
-	m.result.ErrorEstimate *= m.creep.Factor(m.step.u)
+	m.result.ErrorEstimate *= m.gauge.Creep(m.step.u)
 }

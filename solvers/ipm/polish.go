@@ -33,7 +33,8 @@ func (m *Method) polish(ctx context.Context, p *ocp.Problem, dst *ocp.Solution, 
 	m.trial.set(m.iterate)
 	for i := range m.inequalities {
 		c := &m.inequalities[i]
-		c.active = c.equality || c.sign*m.multipliers.all[c.index] > 0
+		// Until the stiffness is known nothing can be held, but an equality may be met unaided.
+		c.active = c.equality && m.stiffness > 0 || c.sign*m.multipliers.all[c.index] > 0
 	}
 	previous := len(m.inequalities) + 1
 	for range rounds {
@@ -113,7 +114,7 @@ func (w *workspace) largestMultiplier() float64 {
 // returns the number of changes that it made to the set.
 func (m *Method) solveActiveSet(p *ocp.Problem) (changes int, err error) {
 	previous := [2]float64{math.Inf(1), math.Inf(1)}
-	m.creep.Reset()
+	m.gauge.Forget()
 	for range polishSteps {
 		if err := m.multiplierStep(p); err != nil {
 			return 0, err

@@ -80,7 +80,7 @@ func (w *workspace) measureSizes(p *ocp.Problem, at *point, sizes []float64) {
 // curvature estimates the cost's second derivative in an input or a state.
 func (w *workspace) curvature(p *ocp.Problem, channel int) float64 {
 	if channel < w.nu {
-		return refine.InputCurvature(p, 0, channel)
+		return refine.InputCurvature(p, channel)
 	}
 	return math.Abs(p.StateWeight(1).At(channel-w.nu, channel-w.nu))
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/internal/refine"
@@ -17,6 +18,8 @@ const (
 	// indefinite one. It changes the steps and not the optimum.
 	ridgeShare = 1e-9
 	warmRounds = 4
+	// freeShare of an input's size without inequalities is negligible with them.
+	freeShare = 1e-9
 )
 
 // warmStart polishes the guess in dst.
@@ -51,11 +54,11 @@ func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 		return false, err
 	}
 	m.evaluateRows(p, m.iterate)
-	m.freePeak = refine.Peak(m.iterate.u)
 	if err := refine.Overflow(&m.iterate.Solution); err != nil {
 		return false, err
 	}
-	m.negligible += 1e-9 * m.freePeak
+	refine.ColumnPeaks(m.freePeaks, m.iterate.u)
+	floats.ScaleTo(m.negligible, freeShare, m.freePeaks)
 	m.setSizes(p)
 	m.started, m.stiffness, m.stateHold = true, 0, firstStateHold
 	if err := m.checkForegone(p); err != nil {
@@ -117,7 +120,7 @@ func (w *workspace) setRidge(p *ocp.Problem) {
 		singular = singular || w.blas.Potrf(w.inputWeight) < w.nu
 	}
 	for j := 0; singular && j < w.nu; j++ {
-		w.ridge[j] = ridgeShare * cmp.Or(refine.InputCurvature(p, 0, j), linearCurvature(p, j))
+		w.ridge[j] = ridgeShare * cmp.Or(refine.InputCurvature(p, j), linearCurvature(p, j))
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"github.com/riccati-bench/riccati/internal/kernel"
 	"github.com/riccati-bench/riccati/internal/refine"
-	"github.com/riccati-bench/riccati/internal/stagecost"
 	"github.com/riccati-bench/riccati/ocp"
 )
 
@@ -77,20 +76,22 @@ type workspace struct {
 	certificate          *field
 	rhoTerms             []float64
 
-	factored   bool    // the solver has seen the present Q, R and S, and they are convex
-	started    bool    // a cold start has set the scales
-	limit      float64 // the cap on the weights, in the units of the stiffness
-	stateHold  float64
-	elastic    bool
-	negligible float64
-	freePeak   float64 // the largest input without inequalities
+	factored  bool    // the solver has seen the present Q, R and S, and they are convex
+	started   bool    // a cold start has set the scales
+	limit     float64 // the cap on the weights, in the units of the stiffness
+	stateHold float64
+	elastic   bool
 
-	problem ocp.Problem
-	penalty ocp.Penalty
-	defects *refine.Defects
-	checker *ocp.Checker
-	creep   refine.Creep
-	blas    kernel.BLAS
+	freePeaks  []float64 // of each input, without inequalities
+	negligible []float64 // of each input
+
+	problem, lifted ocp.Problem
+	liftedX0        *mat.VecDense
+	penalty         ocp.Penalty
+	defects         *refine.Defects
+	checker         *ocp.Checker
+	gauge           *refine.Gauge
+	blas            kernel.BLAS
 }
 
 func newWorkspace(p *ocp.Problem) *workspace {
@@ -104,7 +105,8 @@ func newWorkspace(p *ocp.Problem) *workspace {
 		ridge:       make([]float64, s.nu),
 		inputWeight: kernel.NewMatrix(s.nu, s.nu),
 		certificate: s.newField(), rhoTerms: make([]float64, s.nu),
-		defects: refine.NewDefects(p), checker: ocp.NewChecker(p), creep: refine.NewCreep(p),
+		defects: refine.NewDefects(p), checker: ocp.NewChecker(p), gauge: refine.NewGauge(p),
+		freePeaks: make([]float64, s.nu), negligible: make([]float64, s.nu), liftedX0: mat.NewVecDense(s.nx, nil),
 	}
 	w.factoredWeights = make([]float64, len(w.weights.all))
 	w.penalty = ocp.Penalty{U: w.weights.u, Rows: w.weights.rows}
@@ -173,15 +175,12 @@ func (w *workspace) export(p *ocp.Problem, from *point, multipliers *field, dst 
 // simulateWithoutNoise zeroes the inputs that are rounding errors, and recomputes the states.
 func (w *workspace) simulateWithoutNoise(p *ocp.Problem, sol *ocp.Solution) {
 	for k := range p.N {
-		u, next := sol.U.RawRowView(k), sol.X.RawRowView(k+1)
+		u := sol.U.RawRowView(k)
 		for j, v := range u {
-			if math.Abs(v) <= noise*w.freePeak {
+			if math.Abs(v) <= noise*w.freePeaks[j] {
 				u[j] = 0
 			}
 		}
-		clear(next)
-		copy(next, stagecost.Row(p.Offset, k))
-		w.blas.Gemv(kernel.NoTrans, 1, kernel.FromDense(p.A), sol.X.RawRowView(k), next)
-		w.blas.Gemv(kernel.NoTrans, 1, kernel.FromDense(p.B), u, next)
 	}
+	w.defects.Simulate(p, sol)
 }
