@@ -19,7 +19,7 @@ var fallbacks = [...]string{"input-normal", "sqrt", "symmetric", "classical"}
 // Controller solves a sequence of problems. It is not safe for concurrent use.
 type Controller struct {
 	options        Options
-	engine         *engine // nil until a step succeeds
+	engine         *engine // nil before the first step
 	plant, weights fingerprint
 }
 
@@ -43,11 +43,17 @@ func NewController(options Options) (*Controller, error) {
 // plant has, and factors again if a weight has. With inequalities it starts from
 // the last solution, moved on by one stage.
 //
-// The next Step overwrites the Result. A Step that succeeds with the plant and the
-// solver of the last one allocates nothing. After an error, the Controller stays usable.
+// The next Step overwrites the Result, and so refuses a problem that holds a view
+// of it. A Step that succeeds with the plant and the solver of the last one
+// allocates nothing. After an error, the Controller stays usable.
 func (c *Controller) Step(ctx context.Context, p *ocp.Problem) (*Result, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
+	}
+	if c.engine != nil {
+		if err := refuseViews(p, c.engine.result.Solution); err != nil {
+			return nil, err
+		}
 	}
 	plant, weights := plantFingerprint(p), weightFingerprint(p)
 	e := c.engine

@@ -3,6 +3,7 @@ package riccati_test
 import (
 	"context"
 	"fmt"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -165,4 +166,23 @@ func ExampleSolve() {
 	}
 	fmt.Printf("u = %.1f, cost %.1f\n", mat.Col(nil, 0, result.U), result.Cost)
 	// Output: u = [-2.0 -1.8 -0.6], cost 43.4
+}
+
+func TestAViewOfTheLastResultIsRefused(t *testing.T) {
+	for name, view := range map[string]func(*ocp.Problem, *riccati.Result){
+		"x0":   func(p *ocp.Problem, r *riccati.Result) { p.X0 = r.X.RowView(1).(*mat.VecDense) },
+		"xref": func(p *ocp.Problem, r *riccati.Result) { p.XRef = r.X },
+		"uref": func(p *ocp.Problem, r *riccati.Result) { p.URef = mat.NewDense(1, 2, r.U.RawRowView(0)) },
+	} {
+		p, _ := planted.New(planted.Spec{States: 4, Inputs: 2, Horizon: 6, InputBounds: true})
+		controller, _ := riccati.NewController(riccati.Options{})
+		result, err := controller.Step(t.Context(), p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		view(p, result)
+		if _, err := controller.Step(t.Context(), p); err == nil || !strings.HasPrefix(err.Error(), name+" is a view") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
 }
