@@ -16,13 +16,6 @@ import (
 // mostPanels is how many states, or inputs, get a panel each.
 const mostPanels = 6
 
-// CheckName returns an error unless Trajectory can write a file of that name,
-// so that a caller can refuse it before a long computation.
-func CheckName(path string) error {
-	_, err := chart.FormatOf(path)
-	return err
-}
-
 // Trajectory plots the states x and the inputs u, a row a step, against the
 // bounds of p. The file is an SVG, a PNG or a PDF, by its extension. Of more than
 // six states or inputs, the five that come nearest a bound, or else move most,

@@ -71,6 +71,7 @@ func (m manifest) expand() ([]group, error) {
 func (m manifest) blocks() iter.Seq[block] {
 	e := m.Experiment
 	bare, constrained := e.solverKeys(e.Refine), e.solverKeys([]bool{false})
+	constrained = slices.DeleteFunc(constrained, func(k SolverKey) bool { return !takesInequalities(k.Solver) })
 	return func(yield func(block) bool) {
 		for _, plant := range e.Plants {
 			for _, b := range m.plantBlocks(plant) {
@@ -91,7 +92,7 @@ func (m manifest) blocks() iter.Seq[block] {
 						if kind == noConstraints {
 							b.solvers = bare
 						}
-						if !yield(b) {
+						if len(b.solvers) > 0 && !yield(b) {
 							return
 						}
 					}
@@ -141,6 +142,8 @@ func hasRadius(plant string) bool {
 }
 
 func isPeer(solver string) bool { return slices.Contains(peers.Known(), solver) }
+
+func takesInequalities(solver string) bool { return !isPeer(solver) || peers.TakesInequalities(solver) }
 
 func (e Experiment) solverKeys(refine []bool) []SolverKey {
 	var keys []SolverKey

@@ -118,7 +118,7 @@ func (m manifest) matches(dir string) error {
 		}
 	}
 	if len(differences) > 0 {
-		return fmt.Errorf("%s holds a different experiment: %s. Choose another folder; one report can cover both",
+		return fmt.Errorf("%s holds a different experiment: %s. To resume it, give no experiment and no settings; to measure this one, choose another folder",
 			dir, strings.Join(differences, "; "))
 	}
 	return nil

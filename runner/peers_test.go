@@ -18,3 +18,21 @@ func TestPeersAreOrdinarySolvers(t *testing.T) {
 		}
 	}
 }
+
+func TestPeerWithoutInequalitiesIsLeftOutOfThem(t *testing.T) {
+	e := Experiment{States: []int{8}, Constraints: []string{"none", "input"}, Solvers: []string{"sqrt", "openblas"}}
+	p, err := NewPlan(e)
+	if _, absent := peers.Describe("openblas"); absent != nil {
+		if err == nil {
+			t.Error("a peer that is not built in is planned")
+		}
+		return
+	}
+	if err != nil || len(p.Cells()) != 3 || !strings.Contains(strings.Join(p.Warnings(), ""), "openblas takes no inequalities") {
+		t.Fatalf("plan %+v, error %v", p, err)
+	}
+	e.Constraints, e.Solvers = e.Constraints[1:], e.Solvers[1:]
+	if _, err := NewPlan(e); err == nil || !strings.Contains(err.Error(), "has no cell") {
+		t.Errorf("with openblas alone, the error is %v", err)
+	}
+}

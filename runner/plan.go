@@ -32,6 +32,12 @@ func NewPlan(e Experiment) (*Plan, error) {
 	if p.groups, err = p.manifest.expand(); err != nil {
 		return nil, err
 	}
+	if left := p.manifest.leftOut(); left != "" {
+		if len(p.groups) == 0 {
+			return nil, fmt.Errorf("%s takes no inequalities, so the sweep has no cell: add another solver", left)
+		}
+		p.warnings = append(p.warnings, left+" takes no inequalities, and is left out of the problems that have any")
+	}
 	for _, g := range p.groups {
 		if p.files[g.problem.Plant] != nil {
 			continue

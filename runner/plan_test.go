@@ -162,7 +162,7 @@ func TestShardsAreBalancedAndIgnoreTheOrderOfAxes(t *testing.T) {
 			t.Error("the split depends on the order of the axes")
 		}
 
-		loads, _ := p.Workloads(shards)
+		loads, _ := p.Workloads("", shards, false)
 		cells, times, dearest := 0, []time.Duration{}, time.Duration(0)
 		for _, w := range loads {
 			cells, times = cells+w.Cells, append(times, w.Time)
@@ -197,6 +197,6 @@ func TestAnotherExperimentIsRefusedByItsDifference(t *testing.T) {
 	}
 	other := planOf(t, "nx = [4, 9]\nsamples = 5\nbudget = '1s'")
 	wantError(t, other.Create(dir), "nx was 4,8, and is now 4,9", "budget was not set, and is now 1s")
-	_, err := other.Remaining(dir, 2, false)
+	_, err := other.Workloads(dir, 2, false)
 	wantError(t, err, "different experiment")
 }

@@ -41,7 +41,7 @@ func Load(dirs ...string) (*Results, error) {
 		}
 		for name := range f.manifest.Files {
 			if digest, ok := digests[name]; ok && digest != f.manifest.plantIdentity(name) {
-				return nil, fmt.Errorf("%s cannot be reported with the folders before it: its plant file %s differs, or is read differently", dir, name)
+				return nil, fmt.Errorf("%s cannot be set beside the folders before it: its plant file %s differs, or is read differently", dir, name)
 			}
 			digests[name] = f.manifest.plantIdentity(name)
 		}

@@ -113,7 +113,7 @@ func TestOneRecordCountsForEachProblem(t *testing.T) {
 	foreign.Cells, foreign.Attempt = foreign.Cells[:1], 2
 	storeRecords(t, p, dir, second, failed)
 	for retry, want := range map[bool]int{false: 0, true: 2} {
-		if loads, err := p.Remaining(dir, 1, retry); err != nil || loads[0].Cells != want {
+		if loads, err := p.Workloads(dir, 1, retry); err != nil || loads[0].Cells != want {
 			t.Errorf("retry %v: %+v, %v; want %d cells", retry, loads, err, want)
 		}
 	}

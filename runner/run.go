@@ -39,16 +39,16 @@ type job struct {
 }
 
 // Check returns the work that Run would do, and the error with which Run would
-// refuse it. It writes nothing. The folder may be empty, for none.
+// refuse it. It writes nothing. dir may be "", for no folder.
 func (p *Plan) Check(dir string, o RunOptions) (Workload, error) {
 	j, err := p.job(dir, o)
 	return j.workload, err
 }
 
 func (p *Plan) job(dir string, o RunOptions) (job, error) {
-	j := job{folder: new(folder)}
+	var j job
 	err := o.Shard.validate()
-	if err == nil && dir != "" {
+	if err == nil {
 		j.folder, err = p.readFolder(dir)
 	}
 	if err != nil {

@@ -81,7 +81,7 @@ const fiveProblems = "nx = '2:6'\nnu = 2\nsolvers = ['sqrt', 'classical']" + bri
 
 func TestShardsFillOneFolderExactlyOnce(t *testing.T) {
 	p, dir := planOf(t, fiveProblems), t.TempDir()
-	loads, _ := p.Workloads(3)
+	loads, _ := p.Workloads("", 3, false)
 	cells := 0
 	for i, w := range loads {
 		cells += w.Cells

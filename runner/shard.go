@@ -50,42 +50,39 @@ type Workload struct {
 	Memory int64
 }
 
-// Workloads splits the sweep into shards and returns the workload of each. The
-// split depends on the experiment alone, and keeps the cells of a problem
-// together. With more shards than problems, the last ones are empty.
-func (p *Plan) Workloads(shards int) ([]Workload, error) { return p.workloads(shards, nil) }
-
-// Remaining is Workloads without the problems that dir holds, so a finished shard
-// has no cells. With retry, a problem that has a failed or inaccurate cell
-// remains. The folder need not exist, but must not hold another experiment.
-func (p *Plan) Remaining(dir string, shards int, retry bool) ([]Workload, error) {
+// Workloads splits the sweep into shards, and returns what each has left to do in
+// dir. The split depends on the experiment alone, and keeps the cells of a problem
+// together. With more shards than problems, the last ones are empty. With retry,
+// a problem that has a failed or inaccurate cell is left to do. The folder need
+// not exist, or be named at all, but must not hold another experiment.
+func (p *Plan) Workloads(dir string, shards int, retry bool) ([]Workload, error) {
+	if err := (Shard{Count: shards}).validate(); err != nil {
+		return nil, err
+	}
 	f, err := p.readFolder(dir)
 	if err != nil {
 		return nil, err
 	}
-	return p.workloads(shards, f.done(retry))
-}
-
-func (p *Plan) readFolder(dir string) (*folder, error) {
-	if err := p.manifest.matches(dir); errors.Is(err, ErrNoRun) {
-		return &folder{}, nil
-	} else if err != nil {
-		return nil, err
-	}
-	return readFolder(dir)
-}
-
-func (p *Plan) workloads(shards int, done map[ProblemKey]bool) ([]Workload, error) {
-	if err := (Shard{Count: shards}).validate(); err != nil {
-		return nil, err
-	}
-	loads := make([]Workload, max(shards, 1))
+	done, loads := f.done(retry), make([]Workload, max(shards, 1))
 	for i, shard := range p.assign(len(loads)) {
 		if g := p.groups[i]; !done[g.problem] {
 			loads[shard].add(p.manifest.estimate(g))
 		}
 	}
 	return loads, nil
+}
+
+// readFolder returns an empty folder if dir is not named, or holds no run.
+func (p *Plan) readFolder(dir string) (*folder, error) {
+	if dir == "" {
+		return &folder{}, nil
+	}
+	if err := p.manifest.matches(dir); errors.Is(err, ErrNoRun) {
+		return &folder{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return readFolder(dir)
 }
 
 func (w *Workload) add(other Workload) {

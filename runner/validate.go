@@ -48,6 +48,21 @@ func (e Experiment) validate() error {
 
 func (e Experiment) onlyFileCost() bool { return slices.Equal(e.Costs, []string{fileCost}) }
 
+// leftOut names a solver that cannot take some of the problems, if there is one.
+func (m manifest) leftOut() string {
+	e := m.Experiment
+	constrained := !e.onlyFileCost() && !slices.Equal(e.Constraints, []string{noConstraints})
+	for _, file := range m.Files {
+		constrained = constrained || file.Constrained
+	}
+	for _, solver := range e.Solvers {
+		if constrained && !takesInequalities(solver) {
+			return solver
+		}
+	}
+	return ""
+}
+
 // idleAxes warns of settings that reach no cell.
 func (e Experiment) idleAxes() []string {
 	var warnings []string
@@ -63,6 +78,15 @@ func (e Experiment) idleAxes() []string {
 	note(!slices.Equal(e.Routes, []string{defaultRoute}), slices.Contains(e.Solvers, routedSolver), "route", routedSolver)
 	note(slices.Contains(e.Refine, true), slices.Contains(e.Constraints, noConstraints), "refine", "problems without inequalities")
 	note(!slices.Equal(e.Constraints, []string{noConstraints}), !e.onlyFileCost(), "constraints", "generated costs")
+	defaults := Experiment{}.withDefaults()
+	sized := slices.ContainsFunc(e.Plants, func(plant string) bool { return !isFile(plant) && (plant != indicesFamily || len(e.Indices) == 0) })
+	note(!slices.Equal(e.States, defaults.States), sized, "nx", "plants whose size no file or indices fix")
+	note(!slices.Equal(e.Inputs, defaults.Inputs), sized, "nu", "plants whose size no file or indices fix")
+	note(!slices.Equal(e.Horizons, defaults.Horizons), !e.onlyFileCost(), "horizon", "generated costs")
+	note(!slices.Equal(e.Seeds, defaults.Seeds), !e.onlyFileCost(), "seed", "generated costs")
+	note(e.Discrete, hasFile, "discrete", "plant files")
+	note(len(e.Ignore) > 0, hasFile, "ignore", "plant files")
+	note(e.StageAxis != "", hasFile, "stage_axis", "plant files")
 	note(e.SampleTime != 0, hasFile, "sample_time", "plant files")
 	note(len(e.Variables) > 0, hasFile, "var", "plant files")
 	return warnings

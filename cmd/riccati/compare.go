@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -11,7 +12,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/perf/benchunit"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/riccati-bench/riccati/internal/cells"
+	"github.com/riccati-bench/riccati/internal/report"
 	"github.com/riccati-bench/riccati/runner"
 )
 
@@ -22,7 +26,12 @@ func newCompareCommand() *cobra.Command {
 		Long: `Compare gives B's median over A's for each cell that both run folders have, and
 the p-value of benchstat's test. A ~ marks a difference that is not significant at 0.05.
 A cell that is not ok in both runs gets no ratio.`,
-		Args: cobra.ExactArgs(2),
+		Args: func(_ *cobra.Command, dirs []string) error {
+			if len(dirs) != 2 {
+				return errors.New("compare needs two run folders, as in: riccati compare runs/before runs/after")
+			}
+			return refuseReproductions(dirs)
+		},
 		RunE: func(cmd *cobra.Command, dirs []string) error {
 			var runs [2]*runner.Results
 			for i, dir := range dirs {
@@ -32,12 +41,22 @@ A cell that is not ok in both runs gets no ratio.`,
 				}
 				warn(cmd, runs[i].Warnings)
 			}
+			// Only reading both together finds two plant files of one name.
+			both, err := runner.Load(dirs...)
+			if err != nil {
+				return err
+			}
+			warn(cmd, report.Unlike(both.Experiments...))
 			pairs := runner.Compare(runs[0], runs[1])
 			if len(pairs) == 0 {
 				return fmt.Errorf("%s and %s have no measured cell in common: cells match if all their axes do, the seed included", dirs[0], dirs[1])
 			}
+			paired := map[runner.Key]bool{}
+			for _, pair := range pairs {
+				paired[pair.A.Key] = true
+			}
 			for i, run := range runs {
-				if alone := len(run.Cells) - len(pairs); alone > 0 {
+				if alone := len(cells.Of(run.Cells).Where(func(c *runner.Cell) bool { return !paired[c.Key] })); alone > 0 {
 					warn(cmd, []string{fmt.Sprintf("cells that only %s has are left out (%d)", dirs[i], alone)})
 				}
 			}
@@ -70,9 +89,9 @@ func byEnvironments(pairs []runner.Comparison) [][]runner.Comparison {
 
 func printComparison(out io.Writer, dirs []string, pairs []runner.Comparison) error {
 	fmt.Fprintf(out, "A: %s (%s)\nB: %s (%s)\n", dirs[0], pairs[0].A.Provenance.Environment(), dirs[1], pairs[0].B.Provenance.Environment())
-	shared := strings.Fields(pairs[0].A.Key.String())
+	shared := axesOf(pairs[0].A.Key)
 	for _, pair := range pairs {
-		axes := strings.Fields(pair.A.Key.String())
+		axes := axesOf(pair.A.Key)
 		shared = slices.DeleteFunc(shared, func(axis string) bool { return !slices.Contains(axes, axis) || strings.HasPrefix(axis, "solver=") })
 	}
 	fmt.Fprintf(out, "%s\n\n", strings.Join(shared, " "))
@@ -81,7 +100,7 @@ func printComparison(out io.Writer, dirs []string, pairs []runner.Comparison) er
 	fmt.Fprintln(w, "cell\tA\tB\tB/A\tp")
 	var ratios []float64
 	for _, pair := range pairs {
-		axes := slices.DeleteFunc(strings.Fields(pair.A.Key.String()), func(axis string) bool { return slices.Contains(shared, axis) })
+		axes := slices.DeleteFunc(axesOf(pair.A.Key), func(axis string) bool { return slices.Contains(shared, axis) })
 		verdict := "-\t-"
 		if !math.IsNaN(pair.Ratio) {
 			ratios = append(ratios, pair.Ratio)
@@ -95,13 +114,20 @@ func printComparison(out io.Writer, dirs []string, pairs []runner.Comparison) er
 	return w.Flush()
 }
 
+// axesOf lists a cell's axes, of which only the plant may have spaces.
+func axesOf(k runner.Key) []string {
+	plant := "plant=" + k.Plant
+	return append([]string{plant}, strings.Fields(strings.TrimPrefix(k.String(), plant))...)
+}
+
 func direction(pair runner.Comparison) string {
+	a, b := float64(len(pair.A.Samples)), float64(len(pair.B.Samples))
 	switch {
 	case pair.Significant && pair.Ratio < 1:
 		return "B faster"
 	case pair.Significant:
 		return "B slower"
-	case max(len(pair.A.Samples), len(pair.B.Samples)) < 4:
+	case 2/combin.GeneralizedBinomial(a+b, a) > 0.05: // the least p that the test can give
 		return "~ too few samples to tell"
 	}
 	return "~"

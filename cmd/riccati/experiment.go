@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/riccati-bench/riccati/experiments"
+	"github.com/riccati-bench/riccati/internal/report"
 	"github.com/riccati-bench/riccati/runner"
 )
 
@@ -42,8 +43,14 @@ func (r *repeatedFlag) Type() string          { return "value" }
 // over it, and prints its warnings. Given neither, it is the plan of the run in
 // dir, or else the default one. dir may be empty.
 func (f *experimentFlags) plan(cmd *cobra.Command, args []string, dir string) (*runner.Plan, error) {
+	if err := report.CheckFolder([]string{dir}, dir); err != nil {
+		return nil, err
+	}
 	plan, err := f.choosePlan(args, dir)
 	if err == nil {
+		if len(args) == 0 && dir != "" && !f.given() && !report.IsRun(dir) {
+			warn(cmd, []string{dir + " holds no run to resume, so this is the default sweep"})
+		}
 		for _, note := range plan.Notes() {
 			fmt.Fprintln(cmd.ErrOrStderr(), note)
 		}

@@ -41,6 +41,9 @@ For the folder of a reproduction, it writes the replication study again.`,
 				target = dirs[0]
 			}
 			if study.Holds(dirs[0]) {
+				if err := study.CheckFolder(dirs[0], target); err != nil {
+					return err
+				}
 				return writeStudy(cmd, dirs[0], target, "")
 			}
 			return writeReport(cmd, dirs, target)

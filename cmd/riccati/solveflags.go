@@ -12,6 +12,7 @@ import (
 
 	"github.com/riccati-bench/riccati"
 	"github.com/riccati-bench/riccati/figures"
+	"github.com/riccati-bench/riccati/internal/chart"
 	"github.com/riccati-bench/riccati/ocp"
 	"github.com/riccati-bench/riccati/ocp/ocpfile"
 	"github.com/riccati-bench/riccati/solvers"
@@ -68,7 +69,8 @@ func (f *solveFlags) checkPlot() error {
 	if info, err := os.Stat(f.plot); err == nil && info.IsDir() {
 		return fmt.Errorf("%s: this is a folder, want the name of a figure", f.plot)
 	}
-	return figures.CheckName(f.plot)
+	_, err := chart.FormatOf(f.plot)
+	return err
 }
 
 // save writes the files that were asked for.

@@ -2,11 +2,15 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/riccati-bench/riccati/internal/study"
 	"github.com/riccati-bench/riccati/runner"
 )
 
@@ -17,7 +21,12 @@ func newStatusCommand() *cobra.Command {
 		Short: "Show a run's done, failed and missing cells",
 		Long: `Status counts the cells of one or more run folders, and lists those that need
 attention. It is safe while a sweep is running, and exits 0 even if cells are missing.`,
-		Args: cobra.MinimumNArgs(1),
+		Args: func(_ *cobra.Command, dirs []string) error {
+			if len(dirs) == 0 {
+				return errors.New("status needs a run folder, as in: riccati status runs/first")
+			}
+			return refuseReproductions(dirs)
+		},
 		RunE: func(cmd *cobra.Command, dirs []string) error {
 			results, err := runner.Load(dirs...)
 			if err != nil {
@@ -35,6 +44,14 @@ attention. It is safe while a sweep is running, and exits 0 even if cells are mi
 	cmd.Flags().BoolVar(&all, "all", false, "list every cell that needs attention, not the first ten of each kind")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts as one JSON object")
 	return cmd
+}
+
+// refuseReproductions points to the run folders inside a reproduction.
+func refuseReproductions(dirs []string) error {
+	if i := slices.IndexFunc(dirs, study.Holds); i >= 0 {
+		return fmt.Errorf("%s is a reproduction: name the folder of one of its experiments, under %s", dirs[i], filepath.Join(dirs[i], study.DataDir))
+	}
+	return nil
 }
 
 type cellCounts struct {

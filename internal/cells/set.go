@@ -80,6 +80,11 @@ func (s Set) Rejected() bool {
 	return slices.ContainsFunc(s, func(c *runner.Cell) bool { return c.Status != runner.OK })
 }
 
+// Oversubscribed reports whether any cell had more threads than cores.
+func (s Set) Oversubscribed() bool {
+	return slices.ContainsFunc(s, func(c *runner.Cell) bool { return c.Oversubscribed })
+}
+
 // Measure is a positive quantity of one cell.
 type Measure func(*runner.Cell) estimate.Number
 

@@ -16,8 +16,8 @@ type Curves struct {
 	Series []Series
 	Guides []Guide
 	Levels []Level
-	// Rejection is the legend's text for rejected points.
-	Rejection string
+	// Rejection and Caveat are the legend's texts for rejected and for ringed points.
+	Rejection, Caveat string
 }
 
 // Series is one line. Without a name it stays out of the legend.
@@ -34,6 +34,7 @@ type Point struct {
 	X, Y      float64
 	Low, High float64 // no band unless Low < High
 	Rejected  bool    // Y is not drawn; a cross above the data marks X
+	Ringed    bool    // a ring around the point refers to the Caveat
 }
 
 // Guide is a grey line y ∝ x^Exponent on logarithmic axes, from x = From to
@@ -54,6 +55,8 @@ type Level struct {
 func (g Guide) at(x float64) float64 { return g.Y * math.Pow(x/g.X, g.Exponent) }
 
 func (p Curves) shows(pt Point) bool { return !pt.Rejected && p.X.drawable(pt.X) && p.Y.drawable(pt.Y) }
+
+func (p Curves) rings(pt Point) bool { return pt.Ringed && p.shows(pt) }
 
 // band returns the ends of a point's band, which are its value if it has none.
 func (p Curves) band(pt Point) (low, high float64) {
@@ -133,6 +136,8 @@ func (p Curves) plot(shared sharedRange, width vg.Length) *plot.Plot {
 			for _, pt := range s.Points {
 				if pt.Rejected && p.X.drawable(pt.X) {
 					drawCross(c, s.Style.Color, vg.Point{X: at(pt.X, y.max).X, Y: crossHeight})
+				} else if p.rings(pt) {
+					drawRing(c, at(pt.X, pt.Y))
 				}
 			}
 			if s.hasRejected() {
@@ -238,6 +243,9 @@ func (p Curves) legend() []legendEntry {
 	}
 	if p.crossRows() > 0 {
 		entries = append(entries, legendEntry{text: p.Rejection, last: true, key: func(c draw.Canvas, at vg.Point) { drawCross(c, Black, at) }})
+	}
+	if slices.ContainsFunc(p.Series, func(s Series) bool { return slices.ContainsFunc(s.Points, p.rings) }) {
+		entries = append(entries, legendEntry{text: p.Caveat, last: true, key: drawRing})
 	}
 	return entries
 }

@@ -111,6 +111,10 @@ func drawCross(c draw.Canvas, ink color.Color, at vg.Point) {
 	c.StrokeLine2(pen, at.X-r, at.Y+r, at.X+r, at.Y-r)
 }
 
+func drawRing(c draw.Canvas, at vg.Point) {
+	c.DrawGlyphNoClip(draw.GlyphStyle{Color: Black, Radius: 5, Shape: draw.RingGlyph{}}, at)
+}
+
 // tint mixes a share of c with white.
 func tint(c color.NRGBA, share float64) color.NRGBA {
 	mix := func(v uint8) uint8 { return uint8(255 - math.Round(share*float64(255-v))) }

@@ -41,9 +41,8 @@ func init() {
 		describe: func() Info {
 			target := C.GoString(C.blasfeo_target())
 			return Info{
-				Inequalities: true,
-				Library:      "HPIPM on BLASFEO " + target,
-				Warning:      blasfeoWarning(target, cpu.X86.HasAVX512VL, cpu.X86.HasAVX2),
+				Library: "HPIPM on BLASFEO " + target,
+				Warning: blasfeoWarning(target, cpu.X86.HasAVX512VL, cpu.X86.HasAVX2),
 			}
 		},
 	}

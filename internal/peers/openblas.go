@@ -30,9 +30,8 @@ func init() {
 		describe: func() Info {
 			core := C.GoString(C.openblas_get_corename())
 			return Info{
-				Threaded: C.openblas_get_parallel() != C.OPENBLAS_SEQUENTIAL,
-				Library:  C.GoString(C.openblas_get_config()),
-				Warning:  openBLASWarning(core, os.Getenv("OPENBLAS_CORETYPE"), cpu.X86.HasAVX512VL, calm),
+				Library: C.GoString(C.openblas_get_config()),
+				Warning: openBLASWarning(core, os.Getenv("OPENBLAS_CORETYPE"), cpu.X86.HasAVX512VL, calm),
 			}
 		},
 	}

@@ -28,12 +28,8 @@ type Peer interface {
 	Close()
 }
 
-// Info says what a peer can do, and which build of its library is linked.
+// Info says which build of a peer's library is linked.
 type Info struct {
-	// Inequalities is whether Load accepts a problem that has any.
-	Inequalities bool
-	// Threaded is whether the peer uses more than one thread when given more.
-	Threaded bool
 	// Library names the version and the kernels, for a run's provenance.
 	Library string
 	// Warning is empty unless the library is known to run below its best here.
@@ -51,6 +47,9 @@ var builtIn = map[string]library{}
 
 // Known returns the names of all peers, built in or not.
 func Known() []string { return []string{"openblas", "hpipm"} }
+
+// TakesInequalities reports whether a peer, built in or not, loads a problem that has any.
+func TakesInequalities(name string) bool { return name == "hpipm" }
 
 // Names returns the names of the peers in this binary.
 func Names() []string {

@@ -24,7 +24,7 @@ func Cautions(r *runner.Results) []string {
 		cautions = append(cautions, fmt.Sprintf("The run is partial: %d of %d cells are missing, beginning with %s.",
 			len(r.Missing), len(r.Missing)+len(r.Cells), strings.Join(examples, "; ")))
 	}
-	for _, warning := range r.Warnings {
+	for _, warning := range slices.Concat(r.Warnings, Unlike(r.Experiments...)) {
 		cautions = append(cautions, "Warning: "+warning+".")
 	}
 	for _, kind := range []struct {
@@ -42,6 +42,26 @@ func Cautions(r *runner.Results) []string {
 		}
 	}
 	return cautions
+}
+
+// Unlike warns of settings that are no axis, and yet change what a cell means.
+func Unlike(experiments ...runner.Experiment) []string {
+	tolerances, factorizations := map[float64]bool{}, map[int]bool{}
+	for _, e := range experiments {
+		tolerances[e.Tolerance] = true
+		if slices.Contains(e.Solvers, "auto") {
+			factorizations[e.Factorizations] = true
+		}
+	}
+	var warnings []string
+	if len(tolerances) > 1 {
+		warnings = append(warnings, fmt.Sprintf("the runs differ in tolerance %v, which decides what is ok and when the interior point method stops",
+			slices.Sorted(maps.Keys(tolerances))))
+	}
+	if len(factorizations) > 1 {
+		warnings = append(warnings, fmt.Sprintf("the runs differ in factorizations %v, by which auto chooses", slices.Sorted(maps.Keys(factorizations))))
+	}
+	return warnings
 }
 
 // Machines describes, in Markdown, each environment that measured some of the cells.

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/riccati-bench/riccati/internal/cells"
 	"github.com/riccati-bench/riccati/internal/chart"
@@ -76,9 +75,7 @@ func (f facets) figure(name, caption string, panels []chart.Panel) document.Figu
 	if f.omitted > 0 {
 		caption += fmt.Sprintf(" Not drawn, but in summary.csv: %s.", document.Count(f.omitted, "further setting"))
 	}
-	if slices.ContainsFunc(f.groups, func(g cells.Group) bool {
-		return slices.ContainsFunc(g.Set, func(c *runner.Cell) bool { return c.Oversubscribed })
-	}) {
+	if slices.ContainsFunc(f.groups, cells.Group.Oversubscribed) {
 		caption += " Some of these cells had more threads than cores, and do not measure scaling."
 	}
 	return document.Figure{Name: name, Caption: caption, Chart: chart.Figure{Title: f.setting, Panels: panels, ShareY: true}}
@@ -139,7 +136,7 @@ func companions(all cells.Set, f facets, x cells.Axis) []document.Figure {
 	return append(figures, f.figure("iterations-"+x.Name, "Iterations of the interior point method.",
 		Panels(constrained, func(g cells.Group) chart.Curves {
 			panel := Curves(g, x, chart.Axis{Label: "iterations", Integer: true, Zero: true}, Pooled(cells.Plain(iterations)))
-			panel.Rejection = strings.Replace(rejection, "time", "count", 1)
+			panel.Rejection = "inaccurate or failed: no count shown"
 			return panel
 		})))
 }

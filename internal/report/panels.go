@@ -11,7 +11,10 @@ import (
 	"github.com/riccati-bench/riccati/runner"
 )
 
-const rejection = "inaccurate or failed: no time shown"
+const (
+	rejection = "inaccurate or failed: no time shown"
+	caveat    = "more threads than cores"
+)
 
 // TimeAxis is the vertical axis of a figure of times.
 var TimeAxis = chart.Axis{Label: "time to factor and solve", Log: true, Seconds: true}
@@ -35,7 +38,7 @@ func Estimated(value func(cells.Set) estimate.Number) func(cells.Set) chart.Poin
 	return func(s cells.Set) chart.Point {
 		n := value(s)
 		low, high := n.Interval()
-		return chart.Point{Y: n.Value, Low: low, High: high, Rejected: s.Rejected()}
+		return chart.Point{Y: n.Value, Low: low, High: high, Rejected: s.Rejected(), Ringed: s.Oversubscribed()}
 	}
 }
 
@@ -56,7 +59,7 @@ func Worst(errorOf func(*runner.Cell) float64) func(cells.Set) chart.Point {
 // Curves returns a panel with a curve for each variant.
 func Curves(g cells.Group, x cells.Axis, y chart.Axis, point func(cells.Set) chart.Point) chart.Curves {
 	isCount := x.Name != cells.Uncontrollable.Name && x.Name != cells.Radius.Name
-	panel := chart.Curves{Title: g.Label(), X: chart.Axis{Label: x.Label, Log: isCount, Integer: isCount}, Y: y, Rejection: rejection}
+	panel := chart.Curves{Title: g.Label(), X: chart.Axis{Label: x.Label, Log: isCount, Integer: isCount}, Y: y, Rejection: rejection, Caveat: caveat}
 	for _, variant := range g.Split(cells.Variant) {
 		panel.Series = append(panel.Series, Series(variant.Set, x, point))
 	}

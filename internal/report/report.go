@@ -6,7 +6,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,6 +19,7 @@ import (
 const (
 	MarkdownName = "report.md"
 	PageName     = "report.html"
+	summaryName  = "summary.csv"
 )
 
 // Files says where a report went, and what its reader must know.
@@ -35,7 +35,7 @@ func Write(dirs []string, out string) (Files, error) {
 	if err != nil {
 		return Files{}, err
 	}
-	if err := os.MkdirAll(out, 0o777); err != nil {
+	if err := CheckFolder(dirs, out); err != nil {
 		return Files{}, err
 	}
 	if err := results.WriteTables(out); err != nil {
@@ -46,7 +46,7 @@ func Write(dirs []string, out string) (Files, error) {
 	if err != nil {
 		return Files{}, err
 	}
-	written := Files{Summary: filepath.Join(out, "summary.csv"), Markdown: filepath.Join(out, MarkdownName),
+	written := Files{Summary: filepath.Join(out, summaryName), Markdown: filepath.Join(out, MarkdownName),
 		Page: filepath.Join(out, PageName), Cautions: Cautions(results)}
 	if len(files) > 0 {
 		written.Figures = filepath.Join(out, document.FigureDir)

@@ -115,3 +115,20 @@ func TestReportSaysWhatLimitsIt(t *testing.T) {
 		}
 	}
 }
+
+func TestOversubscribedPointsAreRinged(t *testing.T) {
+	all := cells.Of(invent(t, runner.Experiment{States: []int{20}, Threads: []int{1, 4}}).Cells)
+	for _, c := range all.At(cells.Threads, 4) {
+		c.Oversubscribed = true
+	}
+	for _, f := range sweepFigures(all)[:2] {
+		for _, series := range f.Chart.Panels[0].(chart.Curves).Series {
+			if series.Points[0].Ringed || !series.Points[1].Ringed {
+				t.Errorf("%s: %+v", f.Name, series)
+			}
+		}
+		if svg, err := f.Chart.Render(chart.SVG); err != nil || !strings.Contains(string(svg), caveat) {
+			t.Errorf("the legend of %s does not explain the rings; error %v", f.Name, err)
+		}
+	}
+}

@@ -103,6 +103,20 @@ func refuseForeign(dir string) error {
 	return nil
 }
 
+// CheckFolder refuses a folder in which the study of the reproduction in dir
+// would overwrite anything but an earlier copy of a study.
+func CheckFolder(dir, out string) error {
+	switch {
+	case report.SameFolder(dir, out):
+		return nil
+	case Holds(out):
+		return fmt.Errorf("%s holds another reproduction, whose study this would overwrite: choose another folder with --out", out)
+	case exists(filepath.Join(out, verdictsName)):
+		return nil
+	}
+	return refuseForeign(out)
+}
+
 // setAside moves the reproduction in dir to a new folder below it, and returns that.
 func setAside(dir string) (string, error) {
 	number := 1

@@ -83,11 +83,7 @@ func newPlan(name string, quick bool, cores int) (*runner.Plan, error) {
 		e.Threads = threadCounts(name, cores, slices.Max(e.Horizons))
 	}
 	for _, peer := range peers.Names() {
-		info, err := peers.Describe(peer)
-		if err != nil {
-			return nil, err
-		}
-		if name == "targets" || name == "interior-point" && info.Inequalities {
+		if name == "targets" || name == "interior-point" && peers.TakesInequalities(peer) {
 			e.Solvers = append(e.Solvers, peer)
 		}
 	}

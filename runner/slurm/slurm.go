@@ -82,7 +82,7 @@ func Prepare(ctx context.Context, plan *runner.Plan, dir string, o Options) (*Su
 	if err != nil {
 		return nil, err
 	}
-	loads, err := plan.Remaining(s.dir, shards, o.Retry)
+	loads, err := plan.Workloads(s.dir, shards, o.Retry)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func Prepare(ctx context.Context, plan *runner.Plan, dir string, o Options) (*Su
 // countShards looks at the whole sweep, not at what is left of it, so that a
 // task has the same number in every submission.
 func (s *Submission) countShards(ctx context.Context, wanted int) (int, error) {
-	whole, err := s.plan.Workloads(1)
+	whole, err := s.plan.Workloads("", 1, false)
 	if err != nil {
 		return 0, err
 	}

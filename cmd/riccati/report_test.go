@@ -1,0 +1,128 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/xml"
+	"html"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/riccati-bench/riccati/internal/document"
+)
+
+func sweepOfPlants(dir string, plants ...string) []string {
+	args := strings.Fields("sweep --horizon 3 --solvers sqrt --samples 3 --setup-samples 1 --out")
+	args = append(args, dir)
+	for _, plant := range plants {
+		args = append(args, "--plant="+plant)
+	}
+	return args
+}
+
+func putFiles(t *testing.T, dir string, files document.Files) {
+	t.Helper()
+	if err := files.Write(dir); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func contentOf(t *testing.T, path string) string {
+	t.Helper()
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(raw)
+}
+
+func TestPlantNamesStayText(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows allows no such file names")
+	}
+	t.Chdir(t.TempDir())
+	names := []string{"-a.json", "=1+1.json", `a"b'c.json`, "<b>x|y&.json", "*z*[l](u).json", "my a.json", "my b.json"}
+	for _, name := range names {
+		putFiles(t, ".", document.Files{name: []byte(`{"A": 0.5, "B": 1}`)})
+	}
+	wantOutput(t, sweepOfPlants("run", names...), 0)
+	rows, err := csv.NewReader(strings.NewReader(contentOf(t, "run/summary.csv"))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var svg struct {
+		Inner string `xml:",innerxml"`
+	}
+	if err := xml.Unmarshal([]byte(contentOf(t, "run/figures/phases.svg")), &svg); err != nil {
+		t.Fatal(err)
+	}
+	// The page is made from the Markdown, so it tests both.
+	page := contentOf(t, "run/report.html")
+	for i, name := range names {
+		field := name
+		if i < 2 {
+			field = "'" + name
+		}
+		if rows[i+1][0] != field {
+			t.Errorf("the CSV has %q, want %q", rows[i+1][0], field)
+		}
+		if !strings.Contains(html.UnescapeString(page), "<td>"+name+" plant</td>") || !strings.Contains(html.UnescapeString(svg.Inner), name) {
+			t.Errorf("the page or the figure lacks %s", name)
+		}
+	}
+	if strings.Contains(page+svg.Inner, "<b>") {
+		t.Error("a name became markup")
+	}
+	wantOutput(t, sweepOfPlants("spaces", names[5:]...), 0)
+	wantOutput(t, []string{"compare", "spaces", "spaces"}, 0, "\nplant=my a.json solver=sqrt", "too few samples")
+}
+
+func TestUnlikeRunsAreNotComparedInSilence(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putFiles(t, ".", document.Files{"old/p.json": []byte(`{"A": 0.5, "B": 1}`), "new/p.json": []byte(`{"A": 0.9, "B": 1}`)})
+	wantOutput(t, sweepOfPlants("a", "old/p.json"), 0)
+	wantOutput(t, sweepOfPlants("b", "new/p.json"), 0)
+	wantOutput(t, append(sweepOfPlants("lax", "old/p.json"), "--tolerance=0.1"), 0)
+	wantOutput(t, []string{"compare", "a", "b"}, exitBadInput, "p.json differs")
+	for command, want := range map[string]string{
+		"compare a lax":                             "differ in tolerance",
+		"report a lax --out both":                   "differ in tolerance",
+		"sweep --out typo --dry-run":                "holds no run to resume",
+		"sweep --plant old/p.json --nx 5 --dry-run": "nx has no effect",
+		"sweep --indices 2+1 --nu 5 --dry-run":      "nu has no effect",
+	} {
+		if _, stderr, code := execute(t, strings.Fields(command)...); code != 0 || !strings.Contains(stderr, want) {
+			t.Errorf("%s: exit %d, and no %q in %q", command, code, want, stderr)
+		}
+	}
+}
+
+func TestReportsOverwriteOnlyTheirOwnFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putFiles(t, "mine", document.Files{"report.md": []byte("mine"), "paper.md": []byte("mine")})
+	wantOutput(t, sweepOfPlants("a", "gaussian"), 0)
+	wantOutput(t, sweepOfPlants("b", "symmetric"), 0)
+	for _, dir := range []string{"study", "other"} {
+		wantOutput(t, []string{"reproduce", "--claim", "theorem-1", "--out", dir}, 0)
+	}
+	for command, want := range map[string]string{
+		"sweep --nx 4 --out mine":  "report.md that no sweep wrote",
+		"sweep --nx 4 --out study": "report.html that no sweep wrote",
+		"report a --out mine":      "report.md that no sweep wrote",
+		"report a --out b":         "holds another run",
+		"report study --out mine":  "paper.md that no reproduction wrote",
+		"report study --out other": "holds another reproduction",
+		"status study":             filepath.Join("study", "data"),
+	} {
+		wantOutput(t, strings.Fields(command), exitBadInput, want)
+	}
+	if contentOf(t, "mine/report.md")+contentOf(t, "mine/paper.md") != "minemine" {
+		t.Error("a user's file was overwritten")
+	}
+	for range 2 {
+		wantOutput(t, strings.Fields("report a b --out both"), 0)
+		wantOutput(t, strings.Fields("report study --out copy"), 0)
+	}
+}

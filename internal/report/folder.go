@@ -1,0 +1,45 @@
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// CheckFolder refuses a folder in which the report of dirs would overwrite
+// another run's report, or a file that no report wrote.
+func CheckFolder(dirs []string, out string) error {
+	if _, err := os.Stat(out); err != nil {
+		return nil // whoever creates it names the cause
+	}
+	if IsRun(out) {
+		if slices.ContainsFunc(dirs, func(dir string) bool { return SameFolder(dir, out) }) {
+			return nil
+		}
+		return fmt.Errorf("%s holds another run, whose report this would overwrite: choose another folder with --out", out)
+	}
+	if summary, _ := os.ReadFile(filepath.Join(out, summaryName)); bytes.HasPrefix(summary, []byte("plant,cost,nx,nu,horizon,threads,solver,status,")) {
+		return nil // an earlier joint report
+	}
+	for _, name := range []string{summaryName, "bench.txt", MarkdownName, PageName} {
+		if _, err := os.Lstat(filepath.Join(out, name)); err == nil {
+			return fmt.Errorf("%s already has a %s that no sweep wrote: choose another folder with --out", out, name)
+		}
+	}
+	return nil
+}
+
+// IsRun reports whether dir is a folder in which a sweep was started.
+func IsRun(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "experiment.json"))
+	return err == nil
+}
+
+// SameFolder reports whether both paths lead to one folder that exists.
+func SameFolder(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
+}
