@@ -78,3 +78,18 @@ func TestALoopAlongABoundOfZeroDecaysThroughUnderflow(t *testing.T) {
 		t.Errorf("a faint x0 changes u by %g", planted.Distance(faint.U, full.U))
 	}
 }
+
+// Without the bound the optimum is zero, and a transformed solver finds only rounding errors.
+func TestLeastEnergyToMeetABound(t *testing.T) {
+	p := &ocp.Problem{A: mat.NewDense(3, 3, []float64{0, -0.3, 0, 0, 0.3, 0.3, 0.6, 0, 0}), B: mat.NewDense(3, 2, []float64{-1, 0, 0, 0, 0, 2}), N: 2,
+		X0: mat.NewVecDense(3, []float64{-1, -2, 0}), Q: diagonal(0, 0, 0), R: diagonal(1, 2),
+		XMin: mat.NewVecDense(3, []float64{0.18, -0.6, 0.36})}
+	for _, solver := range solvers.Names() {
+		result, err := riccati.Solve(t.Context(), p, riccati.Options{Solver: solver})
+		if err != nil {
+			t.Errorf("%s: %v", solver, err)
+		} else if want := mat.NewDense(2, 2, []float64{0, 0.48, 0, 0}); planted.Distance(result.U, want) > 1e-9 {
+			t.Errorf("%s: u is %v", solver, mat.Formatted(result.U))
+		}
+	}
+}

@@ -110,3 +110,10 @@ func TestInspectAgreesWithPublishedIndices(t *testing.T) {
 		}
 	}
 }
+
+func TestInspectJudgesAPlantWhoseCostIsZero(t *testing.T) {
+	stdout, stderr, code := execute(t, "inspect", "../../examples/cart.json", "--Q", "0", "--QN", "0")
+	if code != 0 || !strings.Contains(stdout, "With Q = I, R = I and N = 50:\n  brunovsky is safe:") {
+		t.Errorf("exit %d, stdout %s, stderr %s", code, stdout, stderr)
+	}
+}

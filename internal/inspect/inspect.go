@@ -106,8 +106,7 @@ func New(ctx context.Context, p *ocp.Problem, options solvers.Options) (*Report,
 		return nil, err
 	}
 	r.Auto = Choice{choice.Name, choice.Reason}
-	r.Trial = try(ctx, p, options)
-	r.Trial.Nominal = !own
+	r.Trial = try(ctx, p, options, !own)
 	return r, ctx.Err()
 }
 

@@ -40,7 +40,7 @@ func TestVerdictPredictsTheErrorOnAnotherCost(t *testing.T) {
 			verdict := mustInspect(t, &ocp.Problem{A: p.A, B: p.B}).Trial.Verdict
 			seen[verdict]++
 			measured := math.Inf(1)
-			if e := try(t.Context(), p, solvers.Options{}).Error; e != nil {
+			if e := try(t.Context(), p, solvers.Options{}, false).Error; e != nil {
 				measured = *e
 			}
 			t.Logf("%s %v: %s, error %.0e", plant, size, verdict, measured)

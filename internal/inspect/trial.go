@@ -62,25 +62,30 @@ func generic(n int) *mat.VecDense {
 	return v
 }
 
-func try(ctx context.Context, given *ocp.Problem, options solvers.Options) Trial {
+func try(ctx context.Context, given *ocp.Problem, options solvers.Options, isNominal bool) Trial {
 	p := *given
 	p.C, p.D, p.Limit, p.UMin, p.UMax, p.XMin, p.XMax = nil, nil, nil, nil, nil, nil, nil
 	reference, err := riccati.Solve(ctx, &p, riccati.Options{Solver: "classical"})
-	if err == nil && refine.Peak(reference.U) <= refine.NegligibleInput(&p) {
+	atRest := func() bool { return err == nil && refine.Peak(reference.U) <= refine.NegligibleInput(&p) }
+	if atRest() {
 		// A plant at rest would hide every error.
 		p.X0 = generic(p.X0.Len())
 		reference, err = riccati.Solve(ctx, &p, riccati.Options{Solver: "classical"})
 	}
+	if atRest() && !isNominal {
+		// So would a cost that no input can lower.
+		return try(ctx, nominal(given), options, true)
+	}
 	if err != nil {
-		return Trial{Verdict: Unknown, Explanation: fmt.Sprintf("there is no answer to compare with: %v", err)}
+		return Trial{Nominal: isNominal, Verdict: Unknown, Explanation: fmt.Sprintf("there is no answer to compare with: %v", err)}
 	}
 	u, err := bareInputs(&p, options)
 	if err != nil {
-		return Trial{Verdict: Unsafe, Explanation: fmt.Sprintf("it gives no answer, where classical does: %v", err)}
+		return Trial{Nominal: isNominal, Verdict: Unsafe, Explanation: fmt.Sprintf("it gives no answer, where classical does: %v", err)}
 	}
 	u.Sub(u, reference.U)
 	bare := refine.Relative(refine.Peak(u), max(refine.Peak(reference.U), refine.NegligibleInput(&p)))
-	trial := Trial{Verdict: Safe, Explanation: fmt.Sprintf("its relative error in u is %.0e", bare), Error: ifFinite(bare)}
+	trial := Trial{Nominal: isNominal, Verdict: Safe, Explanation: fmt.Sprintf("its relative error in u is %.0e", bare), Error: ifFinite(bare)}
 	if bare <= safeError {
 		return trial
 	}

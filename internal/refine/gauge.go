@@ -44,6 +44,9 @@ func (g *Gauge) Load(p *ocp.Problem) {
 	g.Forget()
 }
 
+// Unscaled reports whether the given states have no cost, so that only u itself can give u a size.
+func (g *Gauge) Unscaled() bool { return g.given == 0 }
+
 // Forget starts a new sequence of steps.
 func (g *Gauge) Forget() { g.last.Zero() }
 

@@ -170,26 +170,7 @@ func (m *Method) run(ctx context.Context, p *ocp.Problem, dst *ocp.Solution) err
 	if done, err := m.coldStart(ctx, p, dst); done || err != nil {
 		return err
 	}
-	err := m.followPath(ctx, p, dst)
-	if (err == errStalled || err == errIterationLimit) && m.coast(p, dst) {
-		return nil
-	}
-	return err
-}
-
-// coast reports whether no input at all is the optimum, which it writes to dst.
-func (m *Method) coast(p *ocp.Problem, dst *ocp.Solution) bool {
-	if !m.defects.Coast(p, &m.trial.Solution) {
-		return false
-	}
-	m.evaluateRows(p, m.trial)
-	clear(m.multipliers.all)
-	estimate := m.result.ErrorEstimate
-	if m.result.ErrorEstimate = 0; m.accept(p, m.trial, m.multipliers, dst) {
-		return true
-	}
-	m.result.ErrorEstimate = estimate
-	return false
+	return m.followPath(ctx, p, dst)
 }
 
 func statusOf(err error) Status {

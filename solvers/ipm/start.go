@@ -53,6 +53,11 @@ func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 	if err := m.solver.Solve(m.penalized(p), &m.iterate.Solution); err != nil {
 		return false, err
 	}
+	// If no input is best, u is all rounding errors, which must not set the scales.
+	coasts := m.gauge.Unscaled() && m.defects.Coast(p, &m.trial.Solution)
+	if coasts {
+		m.iterate.set(m.trial)
+	}
 	m.evaluateRows(p, m.iterate)
 	if err := refine.Overflow(&m.iterate.Solution); err != nil {
 		return false, err
@@ -65,6 +70,12 @@ func (m *Method) coldStart(ctx context.Context, p *ocp.Problem, dst *ocp.Solutio
 		return false, err
 	}
 	clear(m.multipliers.all)
+	if coasts {
+		if m.result.ErrorEstimate = 0; m.accept(p, m.iterate, m.multipliers, dst) {
+			return true, nil
+		}
+		m.result.ErrorEstimate = math.Inf(1)
+	}
 	if m.feasible(m.iterate, setTolerance) {
 		if done, err := m.polish(ctx, p, dst, 1); done || err != nil {
 			return done, err
