@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/riccati-bench/riccati/internal/kernel"
 	"github.com/riccati-bench/riccati/internal/stagecost"
 	"github.com/riccati-bench/riccati/ocp"
@@ -96,9 +98,16 @@ func (w *workspace) refute(p *ocp.Problem, candidate func(*inequality) float64) 
 				sum.terms += math.Abs(z) * w.fineSizes[c.channel]
 			}
 		}
+		w.stateMultipliers.Copy(w.certificate.x)
 		w.eliminateStates(p, &sum)
-		if w.minimiseOverInputs(p, &sum) && sum.value > certificateMargin*sum.terms {
-			return w.infeasible(leader, candidate(leader))
+		// The terms of ρ are dear, so they are found only if they would decide.
+		for j := range w.rhoTerms {
+			w.rhoTerms[j] = math.Inf(1)
+		}
+		if w.contradicts(p, sum) {
+			if w.setRhoTerms(p); w.contradicts(p, sum) {
+				return w.infeasible(leader, candidate(leader))
+			}
 		}
 	}
 	return nil
@@ -115,7 +124,6 @@ func (s *contradiction) add(term float64) {
 // eliminateStates adds the constant to the sum, and leaves ρ in certificate.u.
 func (w *workspace) eliminateStates(p *ocp.Problem, sum *contradiction) {
 	lambda, rho := w.certificate.x, w.certificate.u
-	clear(w.rhoTerms)
 	for k := w.horizon - 1; k >= 0; k-- {
 		next, rows := lambda.RawRowView(k+1), stagecost.Row(w.certificate.rows, k)
 		for i, b := range stagecost.Row(p.Offset, k) {
@@ -125,16 +133,9 @@ func (w *workspace) eliminateStates(p *ocp.Problem, sum *contradiction) {
 		if p.C != nil {
 			w.blas.Gemv(kernel.Trans, 1, kernel.FromDense(p.C), rows, lambda.RawRowView(k))
 		}
-		for j := range w.nu {
-			var entry contradiction
-			for i, v := range next {
-				entry.add(v * p.B.At(i, j))
-			}
-			for i := 0; p.D != nil && i < w.rows; i++ {
-				entry.add(rows[i] * p.D.At(i, j))
-			}
-			rho.Set(k, j, entry.value)
-			w.rhoTerms[j] = max(w.rhoTerms[j], entry.terms)
+		w.blas.Gemv(kernel.Trans, 1, kernel.FromDense(p.B), next, rho.RawRowView(k))
+		if p.D != nil {
+			w.blas.Gemv(kernel.Trans, 1, kernel.FromDense(p.D), rows, rho.RawRowView(k))
 		}
 	}
 	for i, v := range lambda.RawRowView(0) {
@@ -142,8 +143,37 @@ func (w *workspace) eliminateStates(p *ocp.Problem, sum *contradiction) {
 	}
 }
 
-// minimiseOverInputs adds the least value of Σ ρ_k'u_k, and reports whether there is one.
-func (w *workspace) minimiseOverInputs(p *ocp.Problem, sum *contradiction) bool {
+// setRhoTerms sizes the terms of each input's ρ. They reach back into the costate,
+// since an input that acts on one state can only cancel out there.
+func (w *workspace) setRhoTerms(p *ocp.Problem) {
+	clear(w.rhoTerms)
+	terms := w.costateTerms
+	for k := range w.horizon {
+		for i, z := range w.stateMultipliers.RawRowView(k + 1) {
+			terms[i] = math.Abs(z)
+		}
+		if k+1 < w.horizon {
+			addAbsTransposed(terms, p.A, w.certificate.x.RawRowView(k+2))
+			addAbsTransposed(terms, p.C, stagecost.Row(w.certificate.rows, k+1))
+		}
+		clear(w.stageTerms)
+		addAbsTransposed(w.stageTerms, p.B, terms)
+		addAbsTransposed(w.stageTerms, p.D, stagecost.Row(w.certificate.rows, k))
+		raise(w.rhoTerms, w.stageTerms)
+	}
+}
+
+// addAbsTransposed adds |m|'|v| to dst. A nil m is zero.
+func addAbsTransposed(dst []float64, m *mat.Dense, v []float64) {
+	for i, factor := range v {
+		for j, entry := range stagecost.Row(m, i) {
+			dst[j] += math.Abs(entry * factor)
+		}
+	}
+}
+
+// contradicts reports whether the sum stays positive with the least value of Σ ρ_k'u_k added.
+func (w *workspace) contradicts(p *ocp.Problem, sum contradiction) bool {
 	for k := range w.horizon {
 		for j, rho := range w.certificate.u.RawRowView(k) {
 			bound := p.UMin
@@ -163,5 +193,5 @@ func (w *workspace) minimiseOverInputs(p *ocp.Problem, sum *contradiction) bool 
 			sum.add(least)
 		}
 	}
-	return true
+	return sum.value > certificateMargin*sum.terms
 }

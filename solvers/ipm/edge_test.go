@@ -144,3 +144,14 @@ func TestDegenerateOptimaAreAsAccurateAsOthers(t *testing.T) {
 		}
 	}
 }
+
+// Two inputs drive one state alone, so they cancel out of the proof only within its costate.
+func TestARowAgainstStateBoundsIsInfeasibleWithFreeInputs(t *testing.T) {
+	p := &ocp.Problem{A: mat.NewDense(3, 3, []float64{0, 0.3, 0, 0.6, 0, 0, 0, 0, 0}), B: mat.NewDense(3, 3, []float64{0, 0, 0, -1, 2, -1, 0, 0, -1}),
+		N: 3, X0: filled(3, 0), Q: []mat.Symmetric{mat.NewDiagDense(3, nil)}, R: []mat.Symmetric{mat.NewDiagDense(3, []float64{1, 2, 1})},
+		LinearX: mat.NewDense(1, 3, []float64{1, 0, 0}), C: mat.NewDense(1, 3, []float64{0, 1, -1}), Limit: filled(1, 0),
+		XMin: mat.NewVecDense(3, []float64{-1.252, -0.599, -3.991}), XMax: mat.NewVecDense(3, []float64{1.821, 3.569, -1.159})}
+	if _, result, err := solve(t, "classical", p); result.Status != ipm.Infeasible {
+		t.Errorf("status %s: %v", result.Status, err)
+	}
+}

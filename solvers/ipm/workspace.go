@@ -65,16 +65,17 @@ type workspace struct {
 	sizes, fineSizes, nearestBounds []float64 // of each channel
 	stiffness, fineStiffness        float64   // a typical multiplier times its channel's size; 0 if not yet known
 
-	iterate, trial, step *point
-	gradient             *field // the defects of stationarity at the last point measured
-	force                *field // what the inequalities add to them
-	multipliers          *field // signed as in ocp.Solution
-	weights              *field // the penalty to factor next
-	factoredWeights      []float64
-	ridge                []float64 // input weights that make a semidefinite cost definite
-	inputWeight          kernel.Matrix
-	certificate          *field
-	rhoTerms             []float64
+	iterate, trial, step               *point
+	gradient                           *field // the defects of stationarity at the last point measured
+	force                              *field // what the inequalities add to them
+	multipliers                        *field // signed as in ocp.Solution
+	weights                            *field // the penalty to factor next
+	factoredWeights                    []float64
+	ridge                              []float64 // input weights that make a semidefinite cost definite
+	inputWeight                        kernel.Matrix
+	certificate                        *field
+	stateMultipliers                   *mat.Dense // of the certificate, before the costates take their place
+	rhoTerms, stageTerms, costateTerms []float64
 
 	factored  bool    // the solver has seen the present Q, R and S, and they are convex
 	started   bool    // a cold start has set the scales
@@ -104,7 +105,8 @@ func newWorkspace(p *ocp.Problem) *workspace {
 		gradient: s.newField(), force: s.newField(), multipliers: s.newField(), weights: s.newField(),
 		ridge:       make([]float64, s.nu),
 		inputWeight: kernel.NewMatrix(s.nu, s.nu),
-		certificate: s.newField(), rhoTerms: make([]float64, s.nu),
+		certificate: s.newField(), stateMultipliers: mat.NewDense(s.horizon+1, s.nx, nil),
+		rhoTerms: make([]float64, s.nu), stageTerms: make([]float64, s.nu), costateTerms: make([]float64, s.nx),
 		defects: refine.NewDefects(p), checker: ocp.NewChecker(p), gauge: refine.NewGauge(p),
 		freePeaks: make([]float64, s.nu), negligible: make([]float64, s.nu), liftedX0: mat.NewVecDense(s.nx, nil),
 	}
