@@ -86,7 +86,8 @@ type Provenance struct {
 	Kernel    string `json:"kernel"` // the path of the dense kernels, such as avx512
 	Cores     int    `json:"cores"`  // that the process was allowed
 	Host      string `json:"host"`
-	// Libraries gives the version of each peer in the sweep.
+	// Libraries gives the version of each peer in the sweep, and any warning
+	// that it ran below its best.
 	Libraries map[string]string `json:"libraries,omitempty"`
 	Started   time.Time         `json:"started"`
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/riccati-bench/riccati/internal/wholefile"
 	"github.com/riccati-bench/riccati/runner/internal/store"
 )
 
@@ -94,7 +95,7 @@ func (m manifest) write(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	return store.CreateOnce(filepath.Join(dir, manifestName), append(raw, '\n'))
+	return wholefile.CreateOnce(filepath.Join(dir, manifestName), append(raw, '\n'))
 }
 
 // matches refuses a folder that holds another experiment, and names the difference.

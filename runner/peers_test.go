@@ -16,6 +16,9 @@ func TestPeersAreOrdinarySolvers(t *testing.T) {
 		if c.Status != OK || !math.IsNaN(c.Recursion.Seconds) || c.Provenance.Libraries[c.Solver] == "" {
 			t.Errorf("%+v", c)
 		}
+		if info, _ := peers.Describe(c.Solver); !strings.Contains(c.Provenance.Libraries[c.Solver], info.Warning) {
+			t.Errorf("the provenance %q lacks the warning %q", c.Provenance.Libraries[c.Solver], info.Warning)
+		}
 	}
 }
 

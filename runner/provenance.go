@@ -32,6 +32,8 @@ func (p *Plan) provenance() (*Provenance, []string, error) {
 			here.Libraries[solver] = info.Library
 			if info.Warning != "" {
 				warnings = append(warnings, info.Warning)
+				// A reader of the report must know it too.
+				here.Libraries[solver] += " (warning: " + info.Warning + ")"
 			}
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/riccati-bench/riccati/internal/textfile"
-	"github.com/riccati-bench/riccati/runner/internal/store"
+	"github.com/riccati-bench/riccati/internal/wholefile"
 )
 
 // WriteTables writes summary.csv, with a row a cell, and bench.txt, with a line a
@@ -22,14 +22,14 @@ func (r *Results) WriteTables(dir string) error {
 	if err != nil {
 		return err
 	}
-	if err := store.Replace(filepath.Join(dir, "summary.csv"), summary); err != nil {
+	if err := wholefile.Replace(filepath.Join(dir, "summary.csv"), summary); err != nil {
 		return err
 	}
 	bench, err := r.benchmarks()
 	if err != nil {
 		return err
 	}
-	return store.Replace(filepath.Join(dir, "bench.txt"), bench)
+	return wholefile.Replace(filepath.Join(dir, "bench.txt"), bench)
 }
 
 func (r *Results) summary() ([]byte, error) {

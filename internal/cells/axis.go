@@ -20,13 +20,15 @@ type Axis struct {
 	Text func(*runner.Cell) string
 	// Number is nil unless the axis is numeric.
 	Number func(*runner.Cell) float64
+	// absent tags the cells without a Text, where they stand beside some that have one.
+	absent string
 }
 
 // numeric joins its text with no-break spaces, so that no line breaks inside it.
 func numeric(name, label, symbol string, number func(*runner.Cell) float64) Axis {
-	return Axis{name, label, func(c *runner.Cell) string {
+	return Axis{Name: name, Label: label, Number: number, Text: func(c *runner.Cell) string {
 		return symbol + "\u00a0=\u00a0" + strconv.FormatFloat(number(c), 'f', -1, 64)
-	}, number}
+	}}
 }
 
 // where restricts an axis to the cells that it applies to.
@@ -51,11 +53,11 @@ var (
 	Uncontrollable = numeric("uncontrollable", "uncontrollable share of the states", "uncontrollable share",
 		func(c *runner.Cell) float64 { return c.Uncontrollable }).
 		where(func(c *runner.Cell) bool { return c.Plant == "uncontrollable" })
-	Threads = Axis{"threads", "threads", threadsText, func(c *runner.Cell) float64 { return float64(c.Threads) }}
+	Threads = Axis{Name: "threads", Label: "threads", Text: threadsText, Number: func(c *runner.Cell) float64 { return float64(c.Threads) }}
 
 	Plant       = Axis{Text: func(c *runner.Cell) string { return c.Plant + " plant" }}
 	Cost        = Axis{Text: func(c *runner.Cell) string { return c.Cost + " costs" }}
-	Constraints = Axis{Text: func(c *runner.Cell) string { return c.Constraints + " constraints" }}.
+	Constraints = Axis{Text: func(c *runner.Cell) string { return c.Constraints + " constraints" }, absent: "no constraints"}.
 			where(func(c *runner.Cell) bool { return c.Constraints != "none" })
 	Indices = Axis{Text: func(c *runner.Cell) string { return "indices " + c.Indices }}.
 		where(func(c *runner.Cell) bool { return c.Indices != "" })
@@ -125,6 +127,8 @@ func (g Group) split(axis Axis) []Group {
 			tags := slices.Clip(g.Tags)
 			if text != "" {
 				tags = append(tags, text)
+			} else if axis.absent != "" && g.Varies(axis) {
+				tags = append(tags, axis.absent)
 			}
 			parts = append(parts, Group{Tags: tags})
 		}

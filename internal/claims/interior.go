@@ -47,11 +47,7 @@ var interiorPoint = Claim{
 		a.measured = fmt.Sprintf("Speed-ups over `sqrt` at %s with input bounds: %s.", largest.Describe(cells.States), strings.Join(gains, "; "))
 		a.remarks = []string{"Bounds on every state add a full diagonal to each stage's weight, whose transformation is of order nₓ³ again."}
 		a.figures = []document.Figure{figure("interior-point", "Time to the optimum from a cold start.", all,
-			report.Panels(all.Split(cells.Plant, cells.Constraints), func(g cells.Group) chart.Curves {
-				panel := report.TimePanel(g, cells.States)
-				panel.Y.Label = "time to the optimum"
-				return panel
-			}))}
+			report.Panels(all.Split(cells.Plant, cells.Constraints), func(g cells.Group) chart.Curves { return report.TimePanel(g, cells.States) }))}
 		return a
 	},
 }

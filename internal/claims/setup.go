@@ -26,10 +26,10 @@ var setupCost = Claim{
 				a.add(tagged(g, document.Count(solves, "solve")+" a plant"), atMost(share, 0.1), share.Percent(), breakEven(g.Set, classical), breakEven(g.Set, squareRoot))
 			}
 		}
-		ours := largest.Solver(brunovsky)
-		a.measured = fmt.Sprintf("At %s it takes %s, which is %s of a first solve with dense stage-varying weights and %s with constant ones.",
-			largest.Describe(cells.States), ours.Cost(denseCost).Pool(cells.Setup).Time(),
-			ours.Cost(denseCost).Pool(setupShare(1)).Percent(), ours.Cost(constantCost).Pool(setupShare(1)).Percent())
+		dense, constant := largest.Solver(brunovsky).Cost(denseCost), largest.Solver(brunovsky).Cost(constantCost)
+		a.measured = fmt.Sprintf("At %s it takes %s with dense stage-varying weights, which is %s of a first solve. With constant ones it takes %s, which is %s.",
+			largest.Describe(cells.States), dense.Pool(cells.Setup).Time(), dense.Pool(setupShare(1)).Percent(),
+			constant.Pool(cells.Setup).Time(), constant.Pool(setupShare(1)).Percent())
 		a.remarks = []string{"A set-up includes checking the problem and allocating the workspace, for the baselines too."}
 		return a
 	},

@@ -1,7 +1,6 @@
 package document
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +8,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+
+	"github.com/riccati-bench/riccati/internal/wholefile"
 )
 
 // Files holds contents by their paths, written with slashes, below some folder.
@@ -43,22 +44,13 @@ func (f Files) Write(dir string) error {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(f)) {
-		if err := replace(filepath.Join(dir, name), f[name]); err != nil {
+		path := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return err
+		}
+		if err := wholefile.Replace(path, f[name]); err != nil {
+			return fmt.Errorf("writing %s: %w", path, err)
 		}
 	}
 	return nil
-}
-
-// replace leaves a whole file even if several shards of a sweep finish at once.
-func replace(path string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	draft := filepath.Join(filepath.Dir(path), "."+rand.Text()+".tmp")
-	defer os.Remove(draft)
-	if err := os.WriteFile(draft, content, 0o666); err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	return os.Rename(draft, path)
 }

@@ -16,8 +16,14 @@ const (
 	caveat    = "more threads than cores"
 )
 
-// TimeAxis is the vertical axis of a figure of times.
-var TimeAxis = chart.Axis{Label: "time to factor and solve", Log: true, Seconds: true}
+// timeAxis says what was timed for the cells of one panel.
+func timeAxis(s cells.Set) chart.Axis {
+	axis := chart.Axis{Label: "time to factor and solve", Log: true, Seconds: true}
+	if len(s) > 0 && s[0].Constraints != "none" {
+		axis.Label = "time to the optimum"
+	}
+	return axis
+}
 
 // Series returns one variant's curve along x, in that variant's style.
 func Series(variant cells.Set, x cells.Axis, point func(cells.Set) chart.Point) chart.Series {
@@ -68,7 +74,7 @@ func Curves(g cells.Group, x cells.Axis, y chart.Axis, point func(cells.Set) cha
 
 // TimePanel shows each variant's time along x.
 func TimePanel(g cells.Group, x cells.Axis) chart.Curves {
-	return Curves(g, x, TimeAxis, Pooled(cells.Time))
+	return Curves(g, x, timeAxis(g.Set), Pooled(cells.Time))
 }
 
 // SpeedupPanel shows how many times as fast as the baseline each other variant is.
@@ -95,7 +101,7 @@ func Panels[P chart.Panel](groups []cells.Group, panel func(cells.Group) P) []ch
 // PhasePanel has a bar for each combination of the axes, as long as its median
 // time, and divided in the proportions of its phases.
 func PhasePanel(g cells.Group, axes ...cells.Axis) chart.Bars {
-	panel := chart.Bars{Title: g.Label(), X: TimeAxis, Parts: []string{"transform", "recursion", "recover"}}
+	panel := chart.Bars{Title: g.Label(), X: timeAxis(g.Set), Parts: []string{"transform", "recursion", "recover"}}
 	for _, row := range g.Split(axes...) {
 		total := row.Pool(cells.Time)
 		bar := chart.Bar{Label: row.Label(), Note: estimate.Seconds(total.Value)}

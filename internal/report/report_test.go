@@ -132,3 +132,12 @@ func TestOversubscribedPointsAreRinged(t *testing.T) {
 		}
 	}
 }
+
+func TestPanelsSayWhatWasTimed(t *testing.T) {
+	panels := sweepFigures(cells.Of(invent(t, runner.Experiment{Constraints: []string{"none", "input"}}).Cells))[0].Chart.Panels
+	for i, want := range []string{"no constraints: time to factor and solve", "input constraints: time to the optimum"} {
+		if panel := panels[i].(chart.Curves); panel.Title+": "+panel.Y.Label != want {
+			t.Errorf("%s: %s, want %s", panel.Title, panel.Y.Label, want)
+		}
+	}
+}

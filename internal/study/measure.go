@@ -60,7 +60,7 @@ func Measure(ctx context.Context, dir string, o Options) error {
 	}
 	if len(pending) > 0 {
 		fmt.Fprintf(o.Progress, "Measuring %d cells in %s, estimated at %v. Keep the machine idle; after Ctrl-C, the same command resumes.\n",
-			total.Cells, document.Count(len(pending), "experiment"), total.Time.Round(time.Second))
+			total.Cells, document.Count(len(pending), "experiment"), max(total.Time.Round(time.Second), time.Second))
 	} else if len(plans) > 0 {
 		fmt.Fprintf(o.Progress, "%s already has every measurement. Use --fresh to take them again.\n", dir)
 	}

@@ -18,7 +18,7 @@ const papersCores = 10
 
 // smokeSettings shrink each experiment for a quick run, on top of smokeDefaults.
 var smokeSettings = map[string]string{
-	"figure2":        "nx=10:100:10 setup_samples=6",
+	"figure2":        "nx=10,20,30,50,70,100 setup_samples=6",
 	"crossover":      "nx=10,30,50,70,100 seed=1 setup_samples=6",
 	"flops":          "nx=16,32,48,64,80 nu=4,8,12,16 samples=1",
 	"horizon":        "nx=30 horizon=20,50,100,200",

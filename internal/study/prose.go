@@ -52,7 +52,7 @@ func (s *Study) threats() []string {
 		"**Tuning.** We wrote both sides of the comparison, and may have tuned one better. The shared kernels and the peers limit that risk.",
 		"**The rules are ours.** The criteria's numeric thresholds were fixed before measuring. The rule that turns cases into a verdict, " +
 			"and the control on the cores, were settled with pilot data in view. Every case is listed with its numbers, so a reader can apply another rule.",
-		"**One machine.** The intervals cover the noise within a run and the choice of seed. They do not cover other processors, or other days.",
+		"**One machine.** The intervals cover the noise within a run and, where an experiment has several seeds, the choice of seed. They do not cover other processors, or other days.",
 	}
 	if cores := s.allCells().Max(func(c *runner.Cell) float64 { return float64(c.Provenance.Cores) }); cores > 0 {
 		threats = append(threats, fmt.Sprintf("**Core count.** This run had %s. The paper's machine had %d, and its complexity assumes one for each stage. "+

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/riccati-bench/riccati/internal/machine"
-	"github.com/riccati-bench/riccati/runner/internal/store"
+	"github.com/riccati-bench/riccati/internal/wholefile"
 )
 
 const copyPrefix = "riccati-"
@@ -65,7 +65,7 @@ func (b binary) install() error {
 	if err != nil {
 		return err
 	}
-	if err := store.CreateOnce(b.path, program); err != nil {
+	if err := wholefile.CreateOnce(b.path, program); err != nil {
 		return err
 	}
 	if err := os.Chmod(b.path, 0o755); err != nil {

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/riccati-bench/riccati/internal/wholefile"
 	"github.com/riccati-bench/riccati/runner"
-	"github.com/riccati-bench/riccati/runner/internal/store"
 )
 
 // Options shapes a submission. The zero value derives everything from the sweep.
@@ -171,7 +171,7 @@ func (s *Submission) Submit(ctx context.Context) (Jobs, error) {
 }
 
 func (s *Submission) submit(ctx context.Context, name, script string, args ...string) (string, error) {
-	if err := store.Replace(filepath.Join(s.dir, workDir, name), []byte(script)); err != nil {
+	if err := wholefile.Replace(filepath.Join(s.dir, workDir, name), []byte(script)); err != nil {
 		return "", err
 	}
 	return sbatch(ctx, script, args)

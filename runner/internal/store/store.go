@@ -9,7 +9,6 @@ package store
 import (
 	"bufio"
 	"bytes"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -17,8 +16,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
+
+	"github.com/riccati-bench/riccati/internal/wholefile"
 )
 
 const (
@@ -40,16 +40,11 @@ func CreateLog(dir string) (*Log, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
 	}
-	file, err := createUnique(filepath.Join(dir, time.Now().UTC().Format("20060102T150405Z")), logExtension)
+	file, err := wholefile.CreateUnique(filepath.Join(dir, time.Now().UTC().Format("20060102T150405Z")), logExtension)
 	if err != nil {
 		return nil, err
 	}
 	return &Log{file, time.Now()}, nil
-}
-
-// createUnique honours the umask, unlike os.CreateTemp, so that a group can share a folder.
-func createUnique(prefix, suffix string) (*os.File, error) {
-	return os.OpenFile(prefix+"-"+strings.ToLower(rand.Text()[:12])+suffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 func frame(data []byte) []byte {
@@ -113,35 +108,4 @@ func ReadLog(path string, use func(data []byte) error) (torn int, err error) {
 			return torn, nil
 		}
 	}
-}
-
-// Replace writes a file so that readers see the old one or the whole new one.
-func Replace(path string, data []byte) error { return publish(path, data, os.Rename) }
-
-// CreateOnce writes a whole file unless it exists. Of several processes that try
-// at once, one wins, and none gets an error.
-func CreateOnce(path string, data []byte) error {
-	return publish(path, data, func(draft, path string) error {
-		if os.Link(draft, path) == nil {
-			return nil
-		}
-		if _, err := os.Lstat(path); err == nil {
-			return nil
-		}
-		// Some file systems have no hard links.
-		return os.Rename(draft, path)
-	})
-}
-
-func publish(path string, data []byte, move func(draft, path string) error) error {
-	draft, err := createUnique(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)), ".tmp")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = draft.Write(data)
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	return move(draft.Name(), path)
 }
