@@ -231,3 +231,13 @@ func TestFlopRateIsHeldToDgemm(t *testing.T) {
 		}
 	}
 }
+
+func TestRivalSlowedByThreadsIsTakenOnOne(t *testing.T) {
+	e := idealWorld(t, TargetExperiments())
+	overSqrt := func() string { return strings.Fields(PeerTargets(e).Rows[4][7])[0] }
+	want := overSqrt()
+	e.change(squareRoot, func(c *runner.Cell) { slow(c, float64(c.Threads)) })
+	if got := overSqrt(); got != want {
+		t.Errorf("the speed-up on two threads is %s, want %s", got, want)
+	}
+}

@@ -22,6 +22,14 @@ var stateOfTheArt = Claim{
 	check:       checkStateOfTheArt,
 }
 
+// fastest returns the best accurate rival on that many threads or fewer, or no cells.
+func fastest(rivals cells.Set, threads float64) cells.Group {
+	if ranking := rivals.Between(cells.Threads, 1, threads).Ranking(cells.Variant, cells.Threads); len(ranking) > 0 {
+		return ranking[0]
+	}
+	return cells.Group{}
+}
+
 func checkStateOfTheArt(e Evidence) assessment {
 	all := e.of("targets").Plant(gaussian)
 	largest := all.Largest(cells.States)
@@ -29,11 +37,7 @@ func checkStateOfTheArt(e Evidence) assessment {
 	var gains []string
 	for _, g := range largest.Solver(brunovsky).Split(cells.Cost, cells.Threads) {
 		c := g.Set[0]
-		rivals := largest.Cost(c.Cost).Solver(squareRoot, hpipm, openblas).Between(cells.Threads, 1, float64(c.Threads))
-		var best cells.Group
-		if ranking := rivals.Ranking(cells.Variant, cells.Threads); len(ranking) > 0 {
-			best = ranking[0]
-		}
+		best := fastest(largest.Cost(c.Cost).Solver(squareRoot, hpipm, openblas), float64(c.Threads))
 		gain := best.Over(g.Set, cells.Time)
 		a.add(g.Tags, min(accurate(g.Set), atLeast(gain, 1.2)), g.Pool(cells.Time).Time(), best.Label(), best.Pool(cells.Time).Time(), gain.Times())
 		if c.Threads == 1 && gain.Known() && (c.Cost == denseCost || c.Cost == constantCost) {

@@ -48,19 +48,21 @@ func PeerTargets(e Evidence) document.Table {
 		{inputNormal, 1, 200, bounded.Plant(massSpring), 2},
 	} {
 		setting := t.setting.At(cells.States, t.states)
-		threaded := setting.At(cells.Threads, t.threads)
-		ours := threaded.Solver(t.solver)
+		ours := setting.At(cells.Threads, t.threads).Solver(t.solver)
 		if len(ours) == 0 {
 			continue
 		}
-		gain := oneThread(setting).Solver(hpipm).Over(ours, cells.Time)
-		overOwn := speedup(threaded, squareRoot, t.solver).Times()
+		// A rival that threads slow down must not count as our gain.
+		over := func(rival string) estimate.Number {
+			return fastest(setting.Solver(rival), t.threads).Over(ours, cells.Time)
+		}
+		gain, overOwn := oneThread(setting).Solver(hpipm).Over(ours, cells.Time), over(squareRoot).Times()
 		if t.solver == squareRoot {
 			overOwn = ""
 		}
 		table.Add(fmt.Sprintf("`%s`, %s", t.solver, ours.Describe(cells.Threads)), ours.Describe(cells.Plant, cells.Cost, cells.Constraints, cells.States),
 			estimate.Seconds(ours.Pool(cells.Time).Value), gain.Times(), fmt.Sprint(t.least), result(gain, min(accurate(ours), atLeast(gain, t.least))),
-			speedup(threaded, openblas, t.solver).Times(), overOwn)
+			over(openblas).Times(), overOwn)
 	}
 	return table
 }

@@ -47,7 +47,7 @@ func (s *Study) addSpeed(d *document.Document, level int) {
 		timesTable(targets.Plant("gaussian").At(cells.Threads, 1)))
 	section("Speed against the peers", "A win over a slow baseline proves nothing, so we set ourselves targets against HPIPM. "+
 		"A speed-up is the other solver's time divided by ours, in one run, with set-up apart and "+sizes+
-		". A dash marks a solver that did not run, or gave no accurate answer.", claims.PeerTargets(s.evidence))
+		". HPIPM has one thread, and the others their fastest count up to ours. A dash marks a solver that did not run, or gave no accurate answer.", claims.PeerTargets(s.evidence))
 	section("Other targets", "Unless a row says otherwise, it is for one thread, a `gaussian` plant with nₓ = 200, and dense stage-varying weights. "+
 		"Errors, iterations and workspace have no interval: each is one value a problem, from one seed, and does not depend on the timing. "+
 		"An error is against a refined classical solve whose own estimated error is at most 1e-9, so a smaller one shows agreement with that solve.",
