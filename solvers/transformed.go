@@ -128,7 +128,9 @@ func (t *transformed) stage(blas *kernel.BLAS, k int) error {
 	if err := gain.factor(blas, k); err != nil { // nm² + m³/3
 		return err
 	}
-	blas.SyrkSum(-1, gain.z(), trailing(h, t.nu), weight.q, P) // n²m
+	if k > 0 { // z_0 = 0, so P_0 is of no use
+		blas.SyrkSum(-1, gain.z(), trailing(h, t.nu), weight.q, P) // n²m
+	}
 	return nil
 }
 

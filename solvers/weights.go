@@ -88,9 +88,12 @@ func (t *weightTransform) transformStages(w *worker, from, to int) {
 		if k < t.used {
 			weight, q = p.StateWeight(k), t.stages[k].q
 		}
-		if t.haveCommon && weight == p.Q[0] {
+		switch {
+		case k == 0 && t.used > 1: // z_0 = 0, so its weight is of no use
+			kernel.CopyUpper(q, kernel.None)
+		case t.haveCommon && weight == p.Q[0]:
 			kernel.CopyUpper(q, t.common)
-		} else {
+		default:
 			t.stateWeight(blas, weight, q, scratch.work)
 		}
 		if k < t.used {

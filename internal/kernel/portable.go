@@ -16,6 +16,9 @@ type tile struct {
 	bStride, cStride  int // c and e may be nil
 	eStride, dStride  int
 	diagonal          bool // write zeros below D's diagonal
+	// A hint that the tile is whole, and that B is a lower triangle in its first
+	// cols rows or an upper triangle in its last.
+	taper shape
 }
 
 // panel is the Cholesky factorization of the first rows of a matrix, as many

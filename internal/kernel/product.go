@@ -96,6 +96,9 @@ func (p *product) block(top, bottom, left, right, front, back int) {
 			} else if front > 0 {
 				continue
 			}
+			if t.taper = full; t.cols == tileVectors*lanes && k <= j && j+t.cols <= end {
+				t.taper = p.bShape
+			}
 			if c.Data != nil {
 				t.c = c.address(i, j)
 			}

@@ -45,7 +45,11 @@ func (t tileShape) eachSum(do func(sum string)) {
 func (t tileShape) write() {
 	t.eachSum(t.zero)
 	t.op("MOVQ", field("tile_depth"), "CX")
-	t.repeat(t.name("term"), "CX", t.term)
+	if t.rows == t.lanes && t.vectors == 3 {
+		t.taperedTerms()
+	} else {
+		t.terms("term", 0, t.vectors)
+	}
 	t.op("VBROADCASTSD", field("tile_alpha"), t.b(0))
 	t.eachSum(func(sum string) { t.op("VMULPD", t.b(0), sum, sum) })
 	t.recallMask()
@@ -63,24 +67,50 @@ func (t tileShape) write() {
 	t.leave()
 }
 
-// term adds a column of A times a row of B.
-func (t tileShape) term() {
-	t.recallMask()
-	for j := range t.vectors {
-		t.load(fmt.Sprintf("%d(DX)", j*t.bytes()), t.b(j), j == t.vectors-1)
+// taperedTerms leaves out the vectors that are zero in a triangular B.
+func (t tileShape) taperedTerms() {
+	steps := func(name string, from, to int) {
+		t.op("MOVQ", immediate(t.lanes), "CX")
+		t.terms(name, from, to)
 	}
-	for i := range t.rows {
-		t.op("VBROADCASTSD", row("SI", i), t.spare())
-		for j := range t.vectors {
-			t.op("VFMADD231PD", t.b(j), t.spare(), t.sum(i, j))
+	t.op("CMPB", field("tile_taper"), "$const_full")
+	t.op("JEQ", "untapered")
+	t.op("CMPB", field("tile_taper"), "$const_lower")
+	t.op("JNE", "tapered")
+	steps("first", 0, 1)
+	steps("second", 0, 2)
+	t.label("tapered")
+	t.op("MOVQ", field("tile_depth"), "CX")
+	t.op("SUBQ", immediate(2*t.lanes), "CX")
+	t.label("untapered")
+	t.terms("term", 0, 3)
+	t.op("CMPB", field("tile_taper"), "$const_upper")
+	t.op("JNE", "summed")
+	steps("penultimate", 1, 3)
+	steps("last", 2, 3)
+	t.label("summed")
+}
+
+// terms adds CX products of a column of A and a row of B, for some vectors of the row.
+func (t tileShape) terms(name string, from, to int) {
+	t.repeat(t.name(name), "CX", func() {
+		t.recallMask()
+		for j := from; j < to; j++ {
+			t.load(fmt.Sprintf("%d(DX)", j*t.bytes()), t.b(j), j == t.vectors-1)
 		}
-	}
-	// The hardware does not foresee a walk down B's rows, and it shows once B is cold.
-	for j := 0; t.wide() && j < t.vectors; j++ {
-		t.op("PREFETCHT0", fmt.Sprintf("%d(DX)(R13*8)", j*t.bytes()))
-	}
-	t.op("ADDQ", "R12", "SI")
-	t.op("ADDQ", "R13", "DX")
+		for i := range t.rows {
+			t.op("VBROADCASTSD", row("SI", i), t.spare())
+			for j := from; j < to; j++ {
+				t.op("VFMADD231PD", t.b(j), t.spare(), t.sum(i, j))
+			}
+		}
+		// The hardware does not foresee a walk down B's rows, and it shows once B is cold.
+		for j := 0; t.wide() && j < t.vectors; j++ {
+			t.op("PREFETCHT0", fmt.Sprintf("%d(DX)(R13*8)", j*t.bytes()))
+		}
+		t.op("ADDQ", "R12", "SI")
+		t.op("ADDQ", "R13", "DX")
+	})
 }
 
 func (t tileShape) addMatrix(matrix string) {
