@@ -118,7 +118,7 @@ func (t *weightTransform) inputWeights(blas *kernel.BLAS, k int, scratch *weight
 	t.input.apply(blas, t.stages[k], scratch.substitutionScratch)
 }
 
-// stateWeight sets dst = W'QW, in 2n³ flops, or n³ for a diagonal Q.
+// stateWeight sets dst = W'QW, in 2n³ flops unless it is small, or n³ for a diagonal Q.
 func (t *weightTransform) stateWeight(blas *kernel.BLAS, Q mat.Symmetric, dst kernel.Matrix, work [2]kernel.Matrix) {
 	if dense, ok := Q.(*mat.SymDense); ok {
 		blas.Sygst(t.congruence, kernel.FromSym(dense), dst, work)

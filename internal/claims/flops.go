@@ -58,7 +58,8 @@ var brunovskyFlops = Claim{
 		a.addFit(brunovsky, fit, cubic{0, 2, 1, 1. / 3}, unbounded)
 		a.measured = fmt.Sprintf("The recursion has α = %v, β = %v and γ = %v. Transforming a dense stage weight, which can run in parallel, has α = %v.",
 			fit[0], fit[1], fit[2], fitStage(ours, func(c *runner.Cell) float64 { return c.Transform.Flops })[0])
-		a.remarks = []string{"The paper's β = 2 counts the update of P as a general product. A symmetric update needs half of that."}
+		a.remarks = []string{"The paper's β = 2 counts the update of P as a general product. A symmetric update needs half of that. " +
+			"Weights smaller than those of this experiment are transformed by plain products, with α = 3, which is faster there."}
 		return a
 	},
 }

@@ -5,16 +5,23 @@ import "math"
 // Congruence forms W'QW for one W and many symmetric Q. With W = P L U, that is
 // two triangular congruences of n³ flops each, where plain products take 3n³.
 type Congruence struct {
-	order []int // row i of LU is row order[i] of W
-	place []int // the inverse of order
+	w     Matrix // set only if W is small, and then not factored
+	order []int  // row i of LU is row order[i] of W
+	place []int  // the inverse of order
 	l, u  Matrix
 }
+
+// plainRows is the size up to which permuting Q costs more than the flops that it saves.
+const plainRows = 96
 
 // NewCongruence factors W, which has no more columns than rows and may be
 // singular. Pivots are compared after dividing row i by rowScale[i], so that the
 // units of the states do not choose them.
 func NewCongruence(W Matrix, rowScale []float64) *Congruence {
 	n, c := W.Rows, W.Cols
+	if n <= plainRows {
+		return &Congruence{w: W}
+	}
 	g := &Congruence{order: make([]int, n), place: make([]int, n), l: NewMatrix(n, c), u: NewMatrix(c, c)}
 	for i := range g.order {
 		g.order[i] = i
@@ -77,6 +84,14 @@ func (b *BLAS) solveUnitLower(l Matrix, x []float64) {
 // Sygst sets the upper triangle of D to W'QW, reading that of Q. Both work
 // matrices are at least as large as Q.
 func (b *BLAS) Sygst(g *Congruence, Q, D Matrix, work [2]Matrix) {
+	if n := g.w.Rows; n > 0 {
+		whole, qw := work[0].Slice(0, 0, n, n), work[1].Slice(0, 0, n, g.w.Cols)
+		CopyUpper(whole, Q)
+		Mirror(whole)
+		b.Gemm(NoTrans, 1, whole, g.w, None, qw)
+		b.Gemmt(Trans, 1, g.w, qw, None, D)
+		return
+	}
 	n, c := g.l.Rows, g.l.Cols
 	whole, y := work[0].Slice(0, 0, n, n), work[1].Slice(0, 0, n, c)
 	g.permute(whole, Q, work[1])
@@ -124,6 +139,10 @@ func (g *Congruence) gather(dst, src []float64) {
 // TimesBasis sets D = S W by W's factors, which Sygst has left in the cache. Both
 // work matrices are at least as large as S.
 func (b *BLAS) TimesBasis(g *Congruence, S, D Matrix, work [2]Matrix) {
+	if g.w.Rows > 0 {
+		b.Gemm(NoTrans, 1, S, g.w, None, D)
+		return
+	}
 	n, c := g.l.Rows, g.l.Cols
 	sp, spl := work[0].Slice(0, 0, S.Rows, n), work[1].Slice(0, 0, S.Rows, c)
 	for i := range S.Rows {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -294,7 +295,10 @@ func TestCongruence(t *testing.T) {
 			blas.TimesBasis(g, s, d, work)
 			f.equal("TimesBasis", d, reference(None, 1, s.Dense(), w.Dense()), full)
 		}
-		for _, n := range awkward {
+		for i, n := range slices.Concat(awkward, awkward) {
+			if i >= len(awkward) {
+				n += plainRows
+			}
 			test(n, n, false)
 			test(n, n, true)
 			test(n, 1+f.IntN(n), false)
