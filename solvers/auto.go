@@ -61,13 +61,12 @@ func choose(p *ocp.Problem, w *workers, options Options) (Choice, algorithm) {
 	var prepared algorithm
 	name, caveat := ranked[0], ""
 	if name == "brunovsky" {
-		switch kalman, form, err := brunovskyForm(p, options); {
-		case err != nil:
+		kalman, form, err := brunovskyForm(p, options)
+		if err != nil {
 			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but %v", err)
-		case !(roundingLoss(p, kalman, form) <= safeLoss):
-			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but its T and F could cost %.0f digits",
-				min(16, math.Log10(roundingLoss(p, kalman, form))))
-		case w != nil:
+		} else if loss := roundingLoss(p, kalman, form); !(loss <= safeLoss) {
+			name, caveat = ranked[1], fmt.Sprintf("; brunovsky would be faster, but its T and F could cost %.0f digits", min(16, math.Log10(loss)))
+		} else if w != nil {
 			prepared = newBrunovsky(p, w, kalman, form, options.Route)
 		}
 	}

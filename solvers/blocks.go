@@ -30,18 +30,8 @@ func setScaled(dst []float64, factor float64, src []float64) {
 	kernel.Axpy(factor, src, dst)
 }
 
-// assign copies src, which is nil for zero, to dst.
-func assign(dst, src []float64) { clear(dst[copy(dst, src):]) }
-
 func assignVector(dst []float64, src *mat.VecDense) {
 	for i := range dst {
 		dst[i] = src.AtVec(i)
 	}
-}
-
-// times returns a b in a new matrix.
-func times(blas *kernel.BLAS, a, b kernel.Matrix) kernel.Matrix {
-	product := kernel.NewMatrix(a.Rows, b.Cols)
-	blas.Gemm(kernel.NoTrans, 1, a, b, kernel.None, product)
-	return product
 }

@@ -44,8 +44,8 @@ func newBrunovsky(p *ocp.Problem, w *workers, kalman *lti.Kalman, form *lti.Brun
 	nx, nu := p.Dims()
 	blas, order := &w.blas, kalman.Order
 	places, sizes := levelOrder(form.Indices)
-	t := selectRows(kernel.FromDense(form.T), places)
-	tInv := selectRows(kernel.FromDense(form.TInv).T(), places).T()
+	t := kernel.SelectRows(kernel.FromDense(form.T), places)
+	tInv := kernel.SelectRows(kernel.FromDense(form.TInv).T(), places).T()
 
 	f := &brunovsky{
 		order: order, chains: newShift(0, sizes, false),
@@ -57,7 +57,7 @@ func newBrunovsky(p *ocp.Problem, w *workers, kalman *lti.Kalman, form *lti.Brun
 		shifted: make([]float64, order),
 	}
 	if order > 0 {
-		f.e = times(blas, kernel.FromDense(form.F), tInv)
+		f.e = kernel.Mul(kernel.FromDense(form.F), tInv)
 	}
 	f.toYT, f.fromY, f.eT = f.toY.T(), f.fromYT.T(), f.e.T()
 
@@ -66,19 +66,11 @@ func newBrunovsky(p *ocp.Problem, w *workers, kalman *lti.Kalman, form *lti.Brun
 		g: kernel.FromDense(form.G), gInv: kernel.FromDense(form.GInv), stateScale: kalman.Scale,
 	}
 	if route == lti.DenseB && order > 0 {
-		c.dynamics = &denseInput{newShift(nu, sizes, false), selectRows(kernel.FromDense(form.B), places), kernel.NewMatrix(nu, order)}
+		c.dynamics = &denseInput{newShift(nu, sizes, false), kernel.SelectRows(kernel.FromDense(form.B), places), kernel.NewMatrix(nu, order)}
 	} else {
 		c.dynamics = newShift(nu, sizes, true)
 	}
 	return newTransformed(p, w, c)
-}
-
-func selectRows(m kernel.Matrix, rows []int) kernel.Matrix {
-	selected := kernel.NewMatrix(len(rows), m.Cols)
-	for i, from := range rows {
-		copy(selected.Row(i), m.Row(from))
-	}
-	return selected
 }
 
 // leftTimes returns blkdiag(t, I) m.

@@ -9,10 +9,7 @@ type substitution struct {
 }
 
 func newSubstitution(e, g kernel.Matrix) substitution {
-	nu := g.Rows
-	ge := kernel.NewMatrix(nu, nu+e.Cols)
-	kernel.Copy(ge.ColRange(0, nu), g)
-	kernel.Copy(ge.ColRange(nu, ge.Cols), e)
+	ge := kernel.Augment(g, e)
 	return substitution{ge: ge, geT: ge.T()}
 }
 
@@ -65,11 +62,8 @@ type openLoop struct {
 // the cost then needs, which is none.
 func withoutFeedback(blas *kernel.BLAS, c coordinates) (dynamics, substitution) {
 	nu, order := c.e.Rows, c.e.Cols
-	e, identity := kernel.NewMatrix(nu, order), kernel.NewMatrix(nu, nu)
-	for i := range nu {
-		identity.Set(i, i, 1)
-	}
-	none := newSubstitution(e, identity)
+	e := kernel.NewMatrix(nu, order)
+	none := newSubstitution(e, kernel.Identity(nu))
 	none.identity = true
 	blas.Gemm(kernel.NoTrans, -1, c.gInv, c.e, kernel.None, e)
 	undo := newSubstitution(e, c.gInv)

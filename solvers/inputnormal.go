@@ -26,14 +26,14 @@ func prepareInputNormal(p *ocp.Problem, w *workers, _ Options) (algorithm, error
 	}
 	return newTransformed(p, w, coordinates{
 		frame: &closedLoop{af, form.F, form.F.T()}, dynamics: form.Pair,
-		w: form.M, wT: form.M.T(), e: times(&w.blas, form.F, form.M), g: g, gInv: gInv, stateScale: form.StateScale,
+		w: form.M, wT: form.M.T(), e: kernel.Mul(form.F, form.M), g: g, gInv: gInv, stateScale: form.StateScale,
 	}), nil
 }
 
 func (c *closedLoop) simulate(blas *kernel.BLAS, p *ocp.Problem, t stagecost.Trajectory) {
 	assignVector(t.X.Row(0), p.X0)
 	for k := range p.N {
-		assign(t.X.Row(k+1), stagecost.Row(p.Offset, k))
+		stagecost.CopyRow(t.X.Row(k+1), p.Offset, k)
 		blas.Gemv(kernel.NoTrans, 1, c.af, t.X.Row(k), t.X.Row(k+1))
 	}
 	blas.Gemm(kernel.NoTrans, 1, t.X.RowRange(0, p.N), c.fT, kernel.None, t.U)

@@ -36,9 +36,7 @@ type matrixUpdate interface {
 
 func newRiccati(p *ocp.Problem, w *workers) *riccati {
 	nx, nu := p.Dims()
-	ba := kernel.NewMatrix(nx, nu+nx)
-	kernel.Copy(ba.ColRange(0, nu), kernel.FromDense(p.B))
-	kernel.Copy(ba.ColRange(nu, nu+nx), kernel.FromDense(p.A))
+	ba := kernel.Augment(kernel.FromDense(p.B), kernel.FromDense(p.A))
 	r := &riccati{
 		workers: w, nu: nu, ba: ba, b: ba.ColRange(0, nu), a: ba.ColRange(nu, nu+nx),
 		stages:  kernel.NewMatrices(p.N+1, nu+nx, nu+nx),
@@ -106,7 +104,7 @@ func (r *riccati) solve(p *ocp.Problem, dst *ocp.Solution) {
 			r.gain(k).apply(blas, r.reduced.Row(k), ux)
 			copy(dst.U.RawRowView(k), ux)
 			next := dst.X.RawRowView(k + 1)
-			assign(next, stagecost.Row(p.Offset, k))
+			stagecost.CopyRow(next, p.Offset, k)
 			blas.Gemv(kernel.NoTrans, 1, r.ba, ux, next)
 		}
 		copy(lambda, r.linear.X.Row(k))

@@ -25,18 +25,10 @@ type Form struct {
 // New returns the form of p's plant, in O(n_x³) time beside one Riccati
 // recursion. It is exact for any weights, and best conditioned for those like p's.
 func New(blas *kernel.BLAS, p *ocp.Problem) (*Form, error) {
-	a, b := p.A, p.B
 	nx, nu := p.Dims()
-	states, inputs := balance.Pair(a, b)
-	ba := kernel.NewMatrix(nx, nu+nx)
-	for i, scale := range states {
-		for j := range nu {
-			ba.Set(i, j, b.At(i, j)*inputs[j]/scale)
-		}
-		for j := range nx {
-			ba.Set(i, nu+j, a.At(i, j)*states[j]/scale)
-		}
-	}
+	states, inputs := balance.Pair(p.A, p.B)
+	a, b := balance.Apply(p.A, p.B, states, inputs)
+	ba := kernel.Augment(kernel.FromDense(b), kernel.FromDense(a))
 	balancedB, closed := ba.ColRange(0, nu), kernel.NewMatrix(nx, nx)
 	f := mildFeedback(blas, ba, nominalWeights(p, states, inputs), p.N)
 	blas.Gemm(kernel.NoTrans, 1, balancedB, f, ba.ColRange(nu, nu+nx), closed)

@@ -84,6 +84,9 @@ func Row(series *mat.Dense, k int) []float64 {
 	return series.RawRowView(min(k, rows-1))
 }
 
+// CopyRow sets dst to Row(series, k), or to zero for a nil series.
+func CopyRow(dst []float64, series *mat.Dense, k int) { clear(dst[copy(dst, Row(series, k)):]) }
+
 // Linear sets g to the gradient at zero: q, r and qN, less what the references add.
 func (e *Evaluator) Linear(blas *kernel.BLAS, p *ocp.Problem, g Trajectory) {
 	setLinear(p, g, 0, p.N+1)
@@ -107,8 +110,8 @@ func (e *Evaluator) Gradient(blas *kernel.BLAS, p *ocp.Problem, t, g Trajectory,
 
 func setLinear(p *ocp.Problem, g Trajectory, from, to int) {
 	for k := from; k < min(to, p.N); k++ {
-		assign(g.X.Row(k), Row(p.LinearX, k))
-		assign(g.U.Row(k), Row(p.LinearU, k))
+		CopyRow(g.X.Row(k), p.LinearX, k)
+		CopyRow(g.U.Row(k), p.LinearU, k)
 	}
 	if to > p.N {
 		terminal := g.X.Row(p.N)
@@ -118,8 +121,6 @@ func setLinear(p *ocp.Problem, g Trajectory, from, to int) {
 		}
 	}
 }
-
-func assign(dst, src []float64) { clear(dst[copy(dst, src):]) }
 
 func (e *Evaluator) addQuadratic(blas *kernel.BLAS, p *ocp.Problem, t, g Trajectory, from, to int) {
 	end := min(to, p.N)

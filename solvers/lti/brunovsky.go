@@ -37,7 +37,7 @@ func (k *Kalman) Brunovsky(route Route) (*Brunovsky, error) {
 		return nil, fmt.Errorf("unknown route %q, want one of %v", route, Routes())
 	}
 	m := len(k.inputScale)
-	form := &Brunovsky{Indices: slices.Clone(k.Indices), G: export(identity(m)), GInv: export(identity(m))}
+	form := &Brunovsky{Indices: slices.Clone(k.Indices), G: export(kernel.Identity(m)), GInv: export(kernel.Identity(m))}
 	if k.Order == 0 {
 		return form, nil
 	}
@@ -67,7 +67,7 @@ func (k *Kalman) Brunovsky(route Route) (*Brunovsky, error) {
 func (k *Kalman) driveChainEnds(form *Brunovsky) error {
 	_, b := k.controllable()
 	ends := chainEnds(k.Indices)
-	g, gInv, err := completedInverse(product(selectRows(kernel.FromDense(form.T), ends), b))
+	g, gInv, err := completedInverse(kernel.Mul(kernel.SelectRows(kernel.FromDense(form.T), ends), b))
 	if err != nil {
 		return err
 	}

@@ -36,17 +36,17 @@ func (k *Kalman) CanonicalForm() (*CanonicalForm, error) {
 	a, _ := k.controllable()
 	b := selectColumns(k.inputMatrix(), inputs)
 	order := k.levels.chainOrder()
-	krylov := selectRows(k.levels.grow(a.T(), b.T()), order)
+	krylov := kernel.SelectRows(k.levels.grow(a.T(), b.T()), order)
 	dual, err := invert(krylov)
 	if err != nil {
 		return nil, err
 	}
-	t := selectRows(k.levels.grow(a, selectColumns(dual, chainEnds(k.Indices)).T()), order)
+	t := kernel.SelectRows(k.levels.grow(a, selectColumns(dual, chainEnds(k.Indices)).T()), order)
 	tInv, err := invert(t)
 	if err != nil {
 		return nil, err
 	}
-	canonicalA, canonicalB := product(product(t, a), tInv), product(t, b)
+	canonicalA, canonicalB := kernel.Mul(kernel.Mul(t, a), tInv), kernel.Mul(t, b)
 	if !finite(canonicalA, canonicalB) {
 		return nil, errRange
 	}
@@ -64,7 +64,7 @@ func (k *Kalman) inputsByChain() ([]int, error) {
 	reach := b.RowRange(0, k.levels.size(0)).T()
 	for l, level := range k.levels {
 		if l > 0 {
-			reach = product(reach, k.levels.block(a, l, l-1).T())
+			reach = kernel.Mul(reach, k.levels.block(a, l, l-1).T())
 		}
 		if level.size == reach.Rows {
 			continue
@@ -78,7 +78,7 @@ func (k *Kalman) inputsByChain() ([]int, error) {
 		for i, position := range q.order {
 			inputs[i] = previous[position]
 		}
-		reach = selectRows(reach, q.order[:level.size])
+		reach = kernel.SelectRows(reach, q.order[:level.size])
 	}
 	return inputs, nil
 }
@@ -100,9 +100,9 @@ func (k *Kalman) cancelChainEnds(form *Brunovsky) error {
 		return err
 	}
 	a, _ := k.controllable()
-	ends := selectRows(kernel.FromDense(form.T), chainEnds(k.Indices))
+	ends := kernel.SelectRows(kernel.FromDense(form.T), chainEnds(k.Indices))
 	f := kernel.NewMatrix(len(k.inputScale), k.Order)
-	gemm(kernel.NoTrans, -1, kernel.FromDense(form.G).ColRange(0, ends.Rows), product(ends, a), kernel.None, f)
+	gemm(kernel.NoTrans, -1, kernel.FromDense(form.G).ColRange(0, ends.Rows), kernel.Mul(ends, a), kernel.None, f)
 	form.F = export(f)
 	return nil
 }

@@ -65,7 +65,7 @@ func (ls levels) complementHeads(a kernel.Matrix) (kernel.Matrix, error) {
 		if longer == level.size {
 			continue
 		}
-		basis := identity(level.size)
+		basis := kernel.Identity(level.size)
 		if longer > 0 {
 			q, err := compressTo(ls.block(a, l+1, l), longer)
 			if err != nil {
@@ -116,7 +116,7 @@ func (ls levels) invertByLevel(rows kernel.Matrix) (kernel.Matrix, error) {
 		kernel.Copy(ls.block(inverse, l, l), diagonal)
 		first, size := ls[l].first, ls[l].size
 		if next := first + size; next < n {
-			deeper := product(rows.Slice(first, next, size, n-next), inverse.Slice(next, next, n-next, n-next))
+			deeper := kernel.Mul(rows.Slice(first, next, size, n-next), inverse.Slice(next, next, n-next, n-next))
 			gemm(kernel.NoTrans, -1, diagonal, deeper, kernel.None, inverse.Slice(first, next, size, n-next))
 		}
 	}

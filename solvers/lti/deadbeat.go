@@ -38,7 +38,7 @@ type closedLoop struct {
 func (k *Kalman) closeLoop() (*closedLoop, error) {
 	a, b := k.controllable()
 	a, n, ls := a.Clone(), k.Order, k.levels
-	loop := &closedLoop{basis: identity(n), nilpotent: a, b: b}
+	loop := &closedLoop{basis: kernel.Identity(n), nilpotent: a, b: b}
 	gain := kernel.NewMatrix(b.Cols, n)
 	turns := make([]kernel.Matrix, len(ls))
 	for l, level := range ls {
@@ -49,7 +49,7 @@ func (k *Kalman) closeLoop() (*closedLoop, error) {
 				return nil, err
 			}
 			for _, x := range [...]kernel.Matrix{a.ColRange(first, first+width), loop.basis.ColRange(first, first+width)} {
-				kernel.Copy(x, product(x, turns[j]))
+				kernel.Copy(x, kernel.Mul(x, turns[j]))
 			}
 		}
 
@@ -64,7 +64,7 @@ func (k *Kalman) closeLoop() (*closedLoop, error) {
 		for j := len(ls) - 1; j > l; j-- {
 			first, width, back := ls[j-1].first, turns[j].Rows, turns[j].T()
 			for _, x := range [...]kernel.Matrix{a.RowRange(first, first+width), b.RowRange(first, first+width)} {
-				kernel.Copy(x, product(back, x))
+				kernel.Copy(x, kernel.Mul(back, x))
 			}
 		}
 	}
@@ -72,7 +72,7 @@ func (k *Kalman) closeLoop() (*closedLoop, error) {
 	for _, level := range ls {
 		a.Slice(level.first, level.first, n-level.first, level.size).Zero()
 	}
-	loop.gain = scaleRows(product(gain, loop.basis.T()), k.inputScale)
+	loop.gain = scaleRows(kernel.Mul(gain, loop.basis.T()), k.inputScale)
 	if !finite(loop.gain, a) {
 		return nil, errRange
 	}
@@ -89,5 +89,5 @@ func turnRight(rows kernel.Matrix) (kernel.Matrix, error) {
 	for i := range reversed {
 		reversed[i] = rows.Cols - 1 - i
 	}
-	return selectRows(q.basis(), reversed).T(), nil
+	return kernel.SelectRows(q.basis(), reversed).T(), nil
 }

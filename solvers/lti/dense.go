@@ -29,28 +29,6 @@ func gemm(op kernel.Op, alpha float64, a, b, c, d kernel.Matrix) {
 	blas.Gemm(op, alpha, a, b, c, d)
 }
 
-func product(a, b kernel.Matrix) kernel.Matrix {
-	d := kernel.NewMatrix(a.Rows, b.Cols)
-	gemm(kernel.NoTrans, 1, a, b, kernel.None, d)
-	return d
-}
-
-func identity(n int) kernel.Matrix {
-	m := kernel.NewMatrix(n, n)
-	for i := range n {
-		m.Set(i, i, 1)
-	}
-	return m
-}
-
-func selectRows(m kernel.Matrix, rows []int) kernel.Matrix {
-	d := kernel.NewMatrix(len(rows), m.Cols)
-	for i, row := range rows {
-		copy(d.Row(i), m.Row(row))
-	}
-	return d
-}
-
 func selectColumns(m kernel.Matrix, columns []int) kernel.Matrix {
 	d := kernel.NewMatrix(m.Rows, len(columns))
 	for i := range m.Rows {
@@ -127,7 +105,7 @@ func invert(m kernel.Matrix) (kernel.Matrix, error) {
 	if !lapack.Dgetf2(n, n, lu.Data, lu.Stride, pivots) {
 		return kernel.None, errLostRank
 	}
-	inverse := identity(n)
+	inverse := kernel.Identity(n)
 	lapack.Dgetrs(blas.NoTrans, n, n, lu.Data, lu.Stride, pivots, inverse.Data, inverse.Stride)
 	if !finite(scaleColumns(inverse, scale)) {
 		return kernel.None, errRange

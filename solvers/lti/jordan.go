@@ -35,11 +35,11 @@ func (k *Kalman) InputTransformation(t *mat.Dense) (*mat.Dense, error) {
 		return nil, fmt.Errorf("want a finite %d×%d basis T, got %d×%d", k.Order, k.Order, basis.Rows, basis.Cols)
 	}
 	if k.Order == 0 {
-		return export(identity(len(k.inputScale))), nil
+		return export(kernel.Identity(len(k.inputScale))), nil
 	}
 	_, b := k.controllable()
 	ends, sizeOfB := chainEnds(k.Indices), slices.Max(rowNorms(b.T()))
-	for i, reach := range rowNorms(product(basis, b)) {
+	for i, reach := range rowNorms(kernel.Mul(basis, b)) {
 		if reach > k.Tolerance*sizeOfB*norm(basis.Row(i)) && !slices.Contains(ends, i) {
 			return nil, fmt.Errorf("%w: the inputs reach row %d of T, which does not end a chain", ErrNoInputTransformation, i)
 		}
@@ -64,7 +64,7 @@ func (k *Kalman) viaJordanBasis(form *Brunovsky) error {
 	if err := k.growJordanChains(form, loop, heads); err != nil {
 		return err
 	}
-	form.B = export(product(kernel.FromDense(form.T), k.inputMatrix()))
+	form.B = export(kernel.Mul(kernel.FromDense(form.T), k.inputMatrix()))
 	return nil
 }
 
@@ -77,7 +77,7 @@ func (k *Kalman) viaDeadbeatGain(form *Brunovsky) error {
 		return err
 	}
 	m := loop.b.Cols
-	directions := identity(m)
+	directions := kernel.Identity(m)
 	heads := kernel.NewMatrix(k.levels.size(0), k.Order)
 	for l, level := range slices.Backward(k.levels) {
 		longer := k.levels.size(l + 1)
@@ -86,7 +86,7 @@ func (k *Kalman) viaDeadbeatGain(form *Brunovsky) error {
 			continue
 		}
 		unused := directions.RowRange(longer, m)
-		q, err := compressTo(product(loop.reach[l], unused.T()), count)
+		q, err := compressTo(kernel.Mul(loop.reach[l], unused.T()), count)
 		if err != nil {
 			return err
 		}
@@ -114,7 +114,7 @@ func (k *Kalman) growJordanChains(form *Brunovsky, loop *closedLoop, heads kerne
 		return err
 	}
 	form.F = export(loop.gain)
-	form.T = export(product(selectRows(inverse, order), loop.basis.T()))
-	form.TInv = export(product(loop.basis, selectColumns(columns, order)))
+	form.T = export(kernel.Mul(kernel.SelectRows(inverse, order), loop.basis.T()))
+	form.TInv = export(kernel.Mul(loop.basis, selectColumns(columns, order)))
 	return nil
 }

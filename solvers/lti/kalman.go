@@ -115,7 +115,7 @@ func decomposeIn(states, inputs []float64, a, b *mat.Dense, tolerance float64) (
 // Each step compresses what the states reached last do to those not yet reached.
 func (k *Kalman) reduce(a, b kernel.Matrix) kernel.Matrix {
 	n := a.Rows
-	u := identity(n)
+	u := kernel.Identity(n)
 	sizeOfA := slices.Max(rowNorms(a))
 	coupling, size := b, slices.Max(rowNorms(b.T()))
 	for k.Order < n {

@@ -95,7 +95,7 @@ func (c *compression) left(x kernel.Matrix) {
 			upper[l], lower[l] = lower[l], upper[l]
 		}
 	}
-	gemm(kernel.Trans, -1, c.v, product(c.y, x), x, x)
+	gemm(kernel.Trans, -1, c.v, kernel.Mul(c.y, x), x, x)
 }
 
 // right overwrites x with x Q.
@@ -103,12 +103,12 @@ func (c *compression) right(x kernel.Matrix) {
 	for i, j := range c.swaps {
 		swapColumns(x, i, j)
 	}
-	gemm(kernel.NoTrans, -1, product(x, c.y.T()), c.v, x, x)
+	gemm(kernel.NoTrans, -1, kernel.Mul(x, c.y.T()), c.v, x, x)
 }
 
 // basis returns Q'. Its first rank rows span the vectors, and the others their complement.
 func (c *compression) basis() kernel.Matrix {
-	q := identity(c.v.Cols)
+	q := kernel.Identity(c.v.Cols)
 	c.left(q)
 	return q
 }

@@ -22,7 +22,7 @@ func (k *Kalman) viaStaircase(form *Brunovsky) error {
 		return err
 	}
 	order := k.levels.chainOrder()
-	form.T, form.TInv = export(selectRows(rows, order)), export(selectColumns(inverse, order))
+	form.T, form.TInv = export(kernel.SelectRows(rows, order)), export(selectColumns(inverse, order))
 	if err := k.driveChainEnds(form); err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (ls levels) straighten(a, w kernel.Matrix) error {
 func (ls levels) defect(a, w kernel.Matrix, l int) kernel.Matrix {
 	first := ls[max(l-1, 0)].first
 	rest := w.Cols - first
-	defect := product(a.Slice(ls[l].first, first, ls[l].size, rest), w.Slice(first, first, rest, rest))
+	defect := kernel.Mul(a.Slice(ls[l].first, first, ls[l].size, rest), w.Slice(first, first, rest, rest))
 	for next := max(l, 1); next < len(ls); next++ {
 		for i := range defect.Rows {
 			kernel.Axpy(-1, ls.block(w, l, next).Row(i), defect.Row(i)[ls[next-1].first-first:])
@@ -63,7 +63,7 @@ func (ls levels) defect(a, w kernel.Matrix, l int) kernel.Matrix {
 // cancelDefect returns the F that cancels the defect of the first level, given
 // w and its inverse t. A second pass removes what the product with t loses.
 func (ls levels) cancelDefect(a, w, t, g kernel.Matrix) kernel.Matrix {
-	defect := product(g.ColRange(0, ls.size(0)), product(ls.block(t, 0, 0), ls.defect(a, w, 0)))
+	defect := kernel.Mul(g.ColRange(0, ls.size(0)), kernel.Mul(ls.block(t, 0, 0), ls.defect(a, w, 0)))
 	f, left := kernel.NewMatrix(g.Rows, w.Cols), kernel.NewMatrix(g.Rows, w.Cols)
 	for range 2 {
 		gemm(kernel.NoTrans, 1, f, w, defect, left)
