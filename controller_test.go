@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati"
+	"github.com/riccati-bench/riccati/internal/alloctest"
 	"github.com/riccati-bench/riccati/internal/closedloop"
 	"github.com/riccati-bench/riccati/internal/planted"
 	"github.com/riccati-bench/riccati/ocp"
@@ -95,7 +96,7 @@ func TestAClosedLoopIsWarmExactAndFreeOfAllocation(t *testing.T) {
 			if 2*warm > cold {
 				t.Errorf("%s on %s: %d iterations warm, %d cold", solver, path, warm, cold)
 			}
-			if n := testing.AllocsPerRun(3, func() { _, err = c.Step(t.Context(), p) }); n > 0 || err != nil {
+			if n := alloctest.PerRun(3, func() { _, err = c.Step(t.Context(), p) }); n > 0 || err != nil {
 				t.Errorf("%s on %s: %g allocations, %v", solver, path, n, err)
 			}
 		}

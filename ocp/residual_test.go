@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/riccati-bench/riccati/internal/alloctest"
 	"github.com/riccati-bench/riccati/internal/planted"
 	"github.com/riccati-bench/riccati/ocp"
 )
@@ -178,7 +179,7 @@ func TestWrongShapesDoNotPanic(t *testing.T) {
 func TestCheckerDoesNotAllocate(t *testing.T) {
 	p, sol := everything(0)
 	c := ocp.NewChecker(p)
-	if n := testing.AllocsPerRun(3, func() { c.Residual(p, sol); c.Cost(p, sol) }); n != 0 {
+	if n := alloctest.PerRun(3, func() { c.Residual(p, sol); c.Cost(p, sol) }); n != 0 {
 		t.Errorf("%g allocations", n)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/riccati-bench/riccati/generators"
+	"github.com/riccati-bench/riccati/internal/alloctest"
 	"github.com/riccati-bench/riccati/ocp"
 )
 
@@ -54,7 +55,7 @@ func TestStepsAfterPrepareDoNotAllocate(t *testing.T) {
 		sol := ocp.NewSolution(p)
 		for _, name := range Names() {
 			s := prepare(t, name, Options{Threads: 2}, p)
-			allocations := testing.AllocsPerRun(3, func() {
+			allocations := alloctest.PerRun(3, func() {
 				if s.Factor(p) != nil || s.Refactor(p) != nil || s.Solve(p, sol) != nil {
 					t.Fatalf("%s failed", name)
 				}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/riccati-bench/riccati/internal/alloctest"
 	"github.com/riccati-bench/riccati/internal/planted"
 	"github.com/riccati-bench/riccati/internal/refine"
 	"github.com/riccati-bench/riccati/ocp"
@@ -43,7 +44,7 @@ func TestEverySolverRefinesWithoutAllocation(t *testing.T) {
 		s, r, sol := factored(t, name, p), refine.New(p), ocp.NewSolution(p)
 		var report refine.Report
 		var err error
-		allocations := testing.AllocsPerRun(1, func() { report, err = r.Solve(s, p, sol) })
+		allocations := alloctest.PerRun(1, func() { report, err = r.Solve(s, p, sol) })
 		if d := planted.Distance(sol.U, want.U); err != nil || d > 1e-13 || report.Residual > 1e-14 || report.Error > 1e-12 || allocations > 0 {
 			t.Errorf("%s: error in u %g, report %+v, %g allocations, %v", name, d, report, allocations, err)
 		}

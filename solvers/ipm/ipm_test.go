@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/riccati-bench/riccati/internal/alloctest"
 	"github.com/riccati-bench/riccati/internal/planted"
 	"github.com/riccati-bench/riccati/ocp"
 	"github.com/riccati-bench/riccati/solvers"
@@ -190,7 +191,7 @@ func TestSolveDoesNotAllocate(t *testing.T) {
 		p, _ := everyKind()
 		m, sol := prepared(t, name, ipm.Options{}, p), ocp.NewSolution(p)
 		var err error
-		if n := testing.AllocsPerRun(1, func() { _, err = m.Solve(t.Context(), p, sol) }); n != 0 || err != nil {
+		if n := alloctest.PerRun(1, func() { _, err = m.Solve(t.Context(), p, sol) }); n != 0 || err != nil {
 			t.Errorf("%s: %g allocations, %v", name, n, err)
 		}
 	}
